@@ -1,0 +1,101 @@
+"""What every lifetime distribution shares, given its hazard and cumulative hazard."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliest import _validate as validate
+from reliest._validate import Array, Floats, plain
+from reliest.lifetimes import Data, as_lifetimes
+
+
+@dataclass(frozen=True)
+class Distribution(ABC):
+    """A lifetime distribution. Parameters and arguments broadcast as in `scipy.stats`."""
+
+    @abstractmethod
+    def _log_hazard(self, t: Array) -> Array:
+        """ln h(t), which is minus infinity before the support starts."""
+
+    @abstractmethod
+    def _cumulative_hazard(self, t: Array) -> Array:
+        """-ln R(t), which is 0 before the support starts."""
+
+    @abstractmethod
+    def _time_at(self, cumulative_hazard: Array) -> Array:
+        """The inverse of the cumulative hazard."""
+
+    @abstractmethod
+    def mean(self) -> Floats:
+        """The mean lifetime, which may be infinite."""
+
+    def cumulative_hazard(self, t: ArrayLike) -> Floats:
+        """-ln R(t): the hazard accumulated by time `t`."""
+        with np.errstate(over="ignore"):
+            return plain(self._cumulative_hazard(self._points("t", t)))
+
+    def reliability(self, t: ArrayLike) -> Floats:
+        """R(t): the probability of lasting beyond `t`."""
+        return plain(np.exp(-self.cumulative_hazard(t)))
+
+    def cdf(self, t: ArrayLike) -> Floats:
+        """1 - R(t): the probability of failing by `t`."""
+        return plain(-np.expm1(-self.cumulative_hazard(t)))
+
+    def hazard(self, t: ArrayLike) -> Floats:
+        """f(t) / R(t): the failure rate among the units that have reached `t`."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return plain(np.exp(self._log_hazard(self._points("t", t))))
+
+    def pdf(self, t: ArrayLike) -> Floats:
+        """f(t): the density."""
+        return plain(np.exp(self._log_likelihoods(self._points("t", t), failed=True)))
+
+    def quantile(self, p: ArrayLike) -> Floats:
+        """The time by which a fraction `p` of the units have failed."""
+        p = self._points("p", p)
+        validate.require((p >= 0) & (p <= 1), "p", p, "a probability lies between 0 and 1")
+        with np.errstate(divide="ignore", over="ignore"):
+            return plain(self._time_at(-np.log1p(-p)))
+
+    def loglik(self, data: Data) -> Floats:
+        """The log-likelihood of each sample: ln f for a failure, ln R for a censored unit."""
+        data = as_lifetimes(data)
+        batch = validate.common_shape(parameters=self._shape, samples=data.time.shape[:-1])
+        # Put the units first, so that the parameters broadcast against the samples.
+        time, failed = (
+            np.moveaxis(np.broadcast_to(values, (*batch, data.n)), -1, 0)
+            for values in (data.time, data.failed)
+        )
+        return plain(self._log_likelihoods(time, failed).sum(axis=0))
+
+    def sample(
+        self, size: int | tuple[int, ...], *, rng: int | np.random.Generator | None = None
+    ) -> Array:
+        """Draw lifetimes, by inverting the cumulative hazard at standard exponential draws."""
+        shape = tuple(validate.count("size", k, 0) for k in np.atleast_1d(size).tolist())
+        if validate.common_shape(parameters=self._shape, size=shape) != shape:
+            raise ValueError(f"size is {size}: it must cover the parameters' shape, {self._shape}.")
+        with np.errstate(over="ignore"):
+            return self._time_at(np.random.default_rng(rng).standard_exponential(shape))
+
+    def _log_likelihoods(self, t: Array, failed: Array | bool) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            cumulative = self._cumulative_hazard(t)
+            return np.where(failed & (cumulative < np.inf), self._log_hazard(t), 0) - cumulative
+
+    def _set(self, **parameters: Floats) -> None:
+        """Store checked parameters on a frozen instance."""
+        validate.common_shape(**{name: np.shape(value) for name, value in parameters.items()})
+        self.__dict__.update(parameters)
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(np.shape(getattr(self, f.name)) for f in fields(self)))
+
+    def _points(self, name: str, values: ArrayLike) -> Array:
+        points = validate.times(name, values)
+        validate.common_shape(**{name: points.shape}, parameters=self._shape)
+        return points

@@ -1,0 +1,112 @@
+"""The gamma posterior that every exponential-on-a-clock model shares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from reliest import _validate as validate
+from reliest._validate import Array, Floats, plain
+from reliest.interval import Interval
+from reliest.losses import Loss, Squared
+
+__all__ = ["Posterior"]
+
+_NODES, _WEIGHTS = special.roots_sh_legendre(12)
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The posterior of the parameter ``lambda ** power``, where lambda is Gamma(shape, rate).
+
+    A model makes it, as in `lomax.posterior`. Its reliability is exp(-lambda clock(t)).
+
+    >>> from reliest import lomax, losses
+    >>> post = lomax.posterior([0.4, 1.1, 2.5, 9.0], beta=2)
+    >>> print(f"{post.estimate(losses.Entropy(3)):.4f}")
+    0.5794
+    """
+
+    shape: Floats
+    rate: Floats
+    clock: Callable[[Array], Array] = field(repr=False)
+    power: int = 1
+
+    def estimate(self, loss: Loss = Squared()) -> Floats:
+        """The Bayes estimate of the parameter under `loss`."""
+        if not isinstance(loss, Loss):
+            raise ValueError(f"loss is {loss!r}: give an instance, such as losses.Squared().")
+        return loss.bayes_rule(self.power_mean)
+
+    def power_mean(self, k: float) -> Floats:
+        """E[parameter^k]^(1/k). At k = 0 this is its limit, the geometric mean."""
+        order = validate.number("k", k) * self.power
+        shape = validate.where_exists(
+            self.shape,
+            self.shape + order > 0,
+            f"The posterior moment of order {k:g} is infinite: it needs a posterior shape above "
+            f"{-order:g}. Use more failures, a more informative prior or another loss.",
+        )
+        return parameter_at(np.exp(_log_gamma_slope(shape, order)), self.rate, self.power)
+
+    def pdf(self, parameter: ArrayLike) -> Floats:
+        """The posterior density at positive values of the parameter."""
+        x = self._aligned("parameter", validate.positive("parameter", parameter))
+        log_z = np.log(self.rate) + self.power * np.log(x)  # z = rate * lambda is standard gamma
+        with np.errstate(over="ignore"):
+            return plain(
+                np.exp(self.shape * log_z - np.exp(log_z) - special.gammaln(self.shape)) / x
+            )
+
+    def interval(self, level: float = 0.95) -> Interval:
+        """The equal-tailed credible interval for the parameter."""
+        ends = gamma_ends(self.shape, level)[:: self.power]
+        low, high = (parameter_at(z, self.rate, self.power) for z in ends)
+        return Interval(low, high, level, "equal-tailed credible")
+
+    def reliability(self, t: ArrayLike) -> Floats:
+        """The posterior mean of R(t), which is (1 + clock(t) / rate)^-shape."""
+        return plain(np.exp(-self.shape * np.log1p(self._share(t))))
+
+    def reliability_interval(self, t: ArrayLike, level: float = 0.95) -> Interval:
+        """The equal-tailed credible interval for R(t), which falls as lambda rises."""
+        share = self._share(t)
+        high, low = (plain(np.exp(-z * share)) for z in gamma_ends(self.shape, level))
+        return Interval(low, high, level, "equal-tailed credible")
+
+    def _share(self, t: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            return self.clock(self._aligned("t", validate.times("t", t))) / self.rate
+
+    def _aligned(self, name: str, values: Floats) -> Floats:
+        validate.common_shape(**{name: np.shape(values)}, samples=np.shape(self.rate))
+        return values
+
+
+def gamma_ends(shape: Floats, level: float) -> tuple[Floats, Floats]:
+    """The central interval of the gamma distribution with this shape and rate 1."""
+    tail = validate.tail_area(level)
+    distinct, position = np.unique(shape, return_inverse=True)  # a batch has few distinct shapes
+    low, high = special.gammaincinv(distinct, tail), special.gammainccinv(distinct, tail)
+    return low[position].reshape(np.shape(shape)), high[position].reshape(np.shape(shape))
+
+
+def parameter_at(z: Floats, rate: Floats, power: int) -> Floats:
+    """The parameter ``lambda ** power`` at lambda = z / rate."""
+    with np.errstate(over="ignore", divide="ignore"):
+        return validate.representable(np.divide(z, rate) if power == 1 else np.divide(rate, z))
+
+
+def _log_gamma_slope(a: Floats, k: float) -> Array:
+    """(ln Gamma(a + k) - ln Gamma(a)) / k.
+
+    When k is small beside a, the subtraction loses digits: eight of them at a = 10^7, k = 1.
+    The slope is then found as the average of its derivative, digamma, from a to a + k.
+    """
+    distinct, position = np.unique(a, return_inverse=True)
+    slope = special.digamma(distinct[:, None] + k * _NODES) @ _WEIGHTS
+    far = abs(k) > distinct / 2
+    slope[far] = (special.gammaln(distinct[far] + k) - special.gammaln(distinct[far])) / k
+    return slope[position].reshape(np.shape(a))

@@ -1,0 +1,29 @@
+"""What only the notebooks need: checks, the audit of printed tables, and display.
+
+It needs SymPy, Matplotlib and IPython, which the ``teaching`` extra installs.
+"""
+
+from reliest.teaching import plots
+from reliest.teaching._audit import audit, count_verdicts
+from reliest.teaching._checks import (
+    assert_close,
+    assert_formula,
+    assert_identity,
+    assert_within_error,
+)
+from reliest.teaching._display import plus_minus, show
+from reliest.teaching._symbolic import average, evaluate
+
+__all__ = [
+    "assert_close",
+    "assert_formula",
+    "assert_identity",
+    "assert_within_error",
+    "audit",
+    "average",
+    "count_verdicts",
+    "evaluate",
+    "plots",
+    "plus_minus",
+    "show",
+]

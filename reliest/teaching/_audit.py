@@ -1,0 +1,99 @@
+"""A verdict on every number that a paper prints."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from reliest import _validate as validate
+from reliest.teaching._checks import LIMIT
+
+VERDICTS = ("reproduced", "explained", "untestable", "unexplained")
+_RESULTS = {"value", "digits", "rounding", "sd", "mcse", "used", "failed"}
+
+
+def audit(
+    printed: pd.DataFrame,
+    stated: pd.DataFrame,
+    *,
+    replications: int,
+    slips: Mapping[str, pd.DataFrame] | None = None,
+) -> pd.DataFrame:
+    """Judge each printed number, in units of the standard error that the paper's study gives it.
+
+    Parameters
+    ----------
+    printed
+        The paper's numbers, as from `datasets.printed`, with their `value` and `rounding`.
+    stated
+        What the paper's stated method gives for every printed number, matched on the other
+        columns that the two tables share. It is a table from `study.run`, or has the exact
+        `value` and `sd`, the standard deviation of one replication's contribution. An infinite
+        `value` or `sd` says that the quantity has no finite expectation or standard error.
+    replications
+        The paper's number of replications.
+    slips
+        Named tables like `stated`, each for some or all of the numbers, that replay a slip. One
+        with ``sd = 0`` states an identity, which must hold to the printed precision.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `printed`, with the stated method's `expected` value, the distance `z` from it, the
+        `verdict`, and for an explained number the first `slip` that matches and its `slip_z`.
+        Here z is the gap that rounding cannot account for, over sqrt(sd^2/replications + mcse^2).
+    """
+    validate.count("replications", replications)
+    validate.require(np.isfinite(printed["value"]), "value", printed["value"], "it must be finite")
+    result = printed.reset_index(drop=True)
+    expected, z, testable = _distance(result, stated, replications)
+    if expected.isna().any():
+        first = result[expected.isna()].iloc[0].to_dict()
+        raise ValueError(f"{expected.isna().sum()} printed numbers have no stated value: {first}.")
+
+    reproduced = z.abs() <= LIMIT
+    slip, slip_z = pd.Series("", index=result.index), pd.Series(np.nan, index=result.index)
+    for name, replay in (slips or {}).items():
+        _, distance, _ = _distance(result, replay, replications)
+        matched = (distance.abs() <= LIMIT) & ~reproduced & slip_z.isna()
+        slip[matched], slip_z[matched] = name, distance[matched]
+
+    verdict = np.select([reproduced, slip_z.notna(), ~testable], VERDICTS[:3], VERDICTS[3])
+    verdict = pd.Categorical(verdict, categories=VERDICTS)
+    return result.assign(expected=expected, z=z, verdict=verdict, slip=slip, slip_z=slip_z)
+
+
+def count_verdicts(verdicts: pd.DataFrame, by: str = "measure") -> pd.DataFrame:
+    """How many of an audit's numbers got each verdict, for each value of a column and in all."""
+    counts = pd.crosstab(verdicts[by], verdicts["verdict"].astype(str))
+    counts = counts.reindex(columns=VERDICTS, fill_value=0)
+    counts.loc["all"] = counts.sum()
+    return counts.rename_axis(index=None, columns=by)
+
+
+def _distance(
+    printed: pd.DataFrame, reference: pd.DataFrame, replications: int
+) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """The reference value, z, and whether z means anything; NaN where there is no reference."""
+    keys = [column for column in printed if column in reference and column not in _RESULTS]
+    if not keys:
+        raise ValueError("The tables share no column by which to match their rows.")
+    if reference.duplicated(keys).any():
+        raise ValueError(f"The reference has several rows for one combination of {keys}.")
+    match = printed[keys].merge(reference, on=keys, how="left")
+    if "sd" in match:
+        sd = match["sd"]
+    elif {"mcse", "used"} <= set(match):
+        sd = match["mcse"] * np.sqrt(match["used"])
+    else:
+        raise ValueError("The reference needs a column sd, or a study's mcse and used.")
+    error = np.hypot(sd / np.sqrt(replications), match.get("mcse", 0))
+    if (np.isfinite(match["value"]) & ~(sd >= 0) | np.isfinite(sd) & error.isna()).any():
+        raise ValueError("A reference value has a missing or negative error: give 0 if exact.")
+
+    testable = np.isfinite(match["value"]) & np.isfinite(error)
+    gap = (printed["value"] - match["value"]).where(testable)
+    # The last factor keeps a value exactly halfway between two printed ones within both.
+    excess = (gap.abs() - printed["rounding"] * (1 + 1e-9)).clip(lower=0)
+    z = (np.sign(gap) * excess / error).mask(excess == 0, 0.0)
+    return match["value"], z, testable

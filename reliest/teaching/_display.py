@@ -1,0 +1,60 @@
+"""Formulas and simulated numbers, written as a person would write them."""
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+import sympy as sp
+from IPython.display import Math, display
+from numpy.typing import ArrayLike
+from sympy.printing.latex import LatexPrinter
+
+Side: TypeAlias = str | sp.Basic
+
+
+def show(*sides: Side, provided: Side | None = None, also: Sequence[Side] = ()) -> None:
+    r"""Display an equation whose sides are LaTeX strings or SymPy expressions.
+
+    ``show(r"\hat\alpha", n / T)`` joins its arguments with equals signs. `provided` is the
+    condition under which it holds, and `also` holds the sides of a second equation for the line.
+    """
+    line = " = ".join(map(_latex, sides))
+    if provided is not None and provided is not sp.true:
+        line += rf" \quad \text{{if }} {_latex(provided)}"
+    if also:
+        line += r", \qquad " + " = ".join(map(_latex, also))
+    display(Math(line))
+
+
+def _latex(side: Side) -> str:
+    return side if isinstance(side, str) else _Printer({"ln_notation": True}).doprint(side)
+
+
+class _Printer(LatexPrinter):
+    """SymPy's printer, except that a sum leads with a positive term: 1 - x, not -x + 1."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        terms = super()._as_ordered_terms(expr, order)
+        leader = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        return [leader, *(term for term in terms if term is not leader)]
+
+
+def plus_minus(value: ArrayLike, error: ArrayLike) -> str | list[str]:
+    """Values with their standard errors, rounded at the second digit of the error.
+
+    >>> plus_minus(0.987654, 0.0123)
+    '0.988 ± 0.012'
+    >>> plus_minus([1234.5, 2.5], [250, 0])
+    ['1230 ± 250', '2.5']
+    """
+    return np.vectorize(_plus_minus, otypes=[object])(np.asarray(value), np.asarray(error)).tolist()
+
+
+def _plus_minus(value: float, error: float) -> str:
+    if error == 0:
+        return f"{value:.6g}"
+    if not (math.isfinite(value) and math.isfinite(error)):
+        return f"{value:.3g} ± {error}"
+    places = 1 - int(f"{error:.1e}".split("e")[1])
+    return " ± ".join(f"{round(x, places):z.{max(places, 0)}f}" for x in (value, error))

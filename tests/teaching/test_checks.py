@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+import sympy as sp
+
+from reliest import teaching
+from reliest.teaching import assert_close, assert_formula, assert_identity, assert_within_error
+
+n, T = sp.symbols("n T", positive=True)
+
+
+def test_what_is_right_passes_and_what_is_slightly_wrong_fails():
+    for check in (
+        lambda off: assert_close([1e-30 * off, 2], [1e-30, 2]),
+        lambda off: assert_formula((n - 1) / T, [2 * off, 1], n=5, T=[2, 4]),
+        lambda off: assert_identity(sp.gamma(n + 1) * sp.nsimplify(off), n * sp.gamma(n)),
+        lambda off: assert_within_error([1.0039 * off], [1], [0.001]),
+    ):
+        check(1)
+        with pytest.raises(AssertionError):
+            check(1.0002)
+
+
+@pytest.mark.parametrize(
+    ("actual", "expected"),
+    [(np.nan, np.nan), (np.inf, np.inf), (1, np.inf), ([], []), ([1, 1], [[1], [1]]), (1, [1, 1])],
+)
+def test_empty_comparisons_fail(actual, expected):
+    with pytest.raises(AssertionError):
+        assert_close(actual, expected)
+    with pytest.raises(AssertionError):
+        assert_within_error(actual, expected, 1)
+
+
+@pytest.mark.parametrize("error", [np.inf, np.nan])
+def test_a_meaningless_error_fails(error):
+    with pytest.raises(AssertionError):
+        assert_within_error(1, 1, error)
+
+
+def test_a_formula_needs_all_its_inputs():
+    with pytest.raises(ValueError, match="needs a value for T"):
+        assert_formula(n / T, 1, n=1)
+
+
+def test_average_refuses_an_integral_that_sympy_leaves_undone():
+    with pytest.raises(ValueError, match="substitution"):
+        teaching.average(sp.Function("g")(T), sp.exp(-T), T)
+
+
+def test_show_writes_an_equation(monkeypatch):
+    shown = []
+    monkeypatch.setattr("reliest.teaching._display.display", shown.append)
+    teaching.show("x", 1 - n, provided=n > 2, also=("y", T))
+    assert shown[0].data == r"x = 1 - n \quad \text{if } n > 2, \qquad y = T"
+
+
+def test_digits_follow_the_error():
+    assert teaching.plus_minus([-1e-5, 1.2345], [0.02, 0.0996]) == ["0.000 ± 0.020", "1.23 ± 0.10"]
+
+
+def test_an_unknown_estimator_has_no_look():
+    with pytest.raises(ValueError, match="UMVUE"):
+        teaching.plots.style("mine")

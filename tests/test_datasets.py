@@ -1,0 +1,80 @@
+"""Expected values are the sources' counts, and fits made independently when the data were read."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from reliest import datasets, lomax
+
+COUNTS = {
+    "ball_bearings": (23, 23, "complete"),
+    "capacitors": (64, 32, "right censored"),
+    "danish_fire": (2167, 2167, "complete"),
+    "insulating_fluid": (41, 41, "complete"),
+    "locomotive_controls": (96, 37, "type I"),
+}
+PRINTED = {
+    "lomax": 225,
+    "pareto": 150,
+    "rayleigh_censored": 288,
+    "rayleigh_contaminated": 282,
+    "rayleigh_minimax": 972,
+}
+
+
+def test_every_data_set_has_its_counts_and_a_credit():
+    assert datasets.names() == list(COUNTS)
+    for name, expected in COUNTS.items():
+        data = datasets.load(name)
+        assert (data.n, data.failures, data.scheme) == expected
+        assert "read from" in " ".join(datasets.credit(name).split())
+
+
+def test_check_values():
+    assert np.mean(datasets.load("ball_bearings").time ** 2) == pytest.approx(6560.3174)
+    assert np.sum(datasets.load("locomotive_controls").time ** 2) / 37 == pytest.approx(37949.142)
+    group = datasets.load("capacitors", temperature=170, voltage=200)
+    assert np.sum(group.time**2) / 4 == pytest.approx(2076881.5)
+    fluid = datasets.load("insulating_fluid", voltage=34)
+    assert lomax.mle(fluid, beta=16.74787).alpha == pytest.approx(2.032197)
+    fires = datasets.load("danish_fire").time
+    assert stats.pareto.fit(fires, floc=0)[0] == pytest.approx(1.270729)
+
+
+def test_each_capacitor_group_really_is_type_two():
+    for (temperature, voltage), _ in datasets.frame("capacitors").groupby(
+        ["temperature", "voltage"]
+    ):
+        data = datasets.load("capacitors", temperature=temperature, voltage=voltage)
+        assert (data.scheme, data.failures) == ("type II", 4)
+        assert np.all(data.time[~data.failed] == data.time[data.failed].max())
+    assert datasets.load("capacitors", voltage=200).scheme == "right censored"
+
+
+@pytest.mark.parametrize(("paper", "count"), PRINTED.items())
+def test_printed_tables_are_whole_and_credited(paper, count):
+    assert datasets.printed(paper).value.count() == count
+    assert datasets.credit(paper).startswith(f"{count} numbers")
+
+
+def test_rounding_follows_the_printed_digits():
+    table = datasets.printed("lomax").set_index("digits")
+    assert table.rounding["0.4420"] == pytest.approx(5e-5)  # its trailing zero counts
+    first = datasets.printed("rayleigh_censored").iloc[0]
+    assert (first.digits, first.rounding) == ("4.6696e-006", pytest.approx(5e-11, abs=0))
+    assert len(datasets.printed("rayleigh_censored_best")) == 72
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: datasets.load("bearings"), "ball_bearings"),
+        (lambda: datasets.printed("../data/capacitors"), "choose from"),
+        (lambda: datasets.credit("nothing"), "choose from"),
+        (lambda: datasets.load("capacitors", volts=200), "voltage"),
+        (lambda: datasets.load("capacitors", voltage=201), r"\[200, 250, 300, 350\]"),
+    ],
+)
+def test_refusals_list_the_choices(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

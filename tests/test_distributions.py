@@ -1,0 +1,92 @@
+"""One battery for every distribution. Expected values come from scipy.stats and quadrature."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import integrate, stats
+
+from reliest import Lifetimes
+from reliest.lomax import Lomax
+
+CASES = [
+    (Lomax(0.5, 2), stats.lomax(0.5, scale=2)),
+    (Lomax(3, 0.01), stats.lomax(3, scale=0.01)),
+    (Lomax(40, 1e4), stats.lomax(40, scale=1e4)),
+]
+P = np.array([0.001, 0.1, 0.5, 0.9, 0.999])
+pytestmark = pytest.mark.parametrize(("ours", "scipys"), CASES, ids=[str(c[0]) for c in CASES])
+
+
+def test_curves_equal_scipys(ours, scipys):
+    t = scipys.ppf(P)
+    assert_allclose(ours.quantile(P), t, rtol=1e-9)
+    assert_allclose(ours.pdf(t), scipys.pdf(t), rtol=1e-9)
+    assert_allclose(ours.cdf(t), scipys.cdf(t), rtol=1e-9)
+    assert_allclose(ours.reliability(t), scipys.sf(t), rtol=1e-9)
+    assert_allclose(ours.hazard(t), scipys.pdf(t) / scipys.sf(t), rtol=1e-9)
+    assert_allclose(ours.cumulative_hazard(t), -scipys.logsf(t), rtol=1e-9)
+    assert ours.mean() == pytest.approx(scipys.mean(), rel=1e-9)
+
+
+def test_density_and_hazard_integrate_to_their_cumulatives(ours, scipys):
+    start, end = scipys.support()[0], scipys.ppf(0.8)
+    assert integrate.quad(ours.pdf, start, end)[0] == pytest.approx(0.8)
+    assert integrate.quad(ours.hazard, start, end)[0] == pytest.approx(-np.log(0.2))
+
+
+def test_ends_of_the_support(ours, scipys):
+    start = scipys.support()[0]
+    before = [-np.inf, start - 1e6, start - 1e-9]
+    assert_array_equal(ours.reliability([*before, start, np.inf]), [1, 1, 1, 1, 0])
+    assert_array_equal(ours.pdf([*before, np.inf]), 0)
+    assert_array_equal(ours.hazard(before), 0)
+    assert_array_equal(ours.quantile([0, 1]), [start, np.inf])
+
+
+def test_loglik_with_and_without_censoring(ours, scipys):
+    t, failed = scipys.ppf(P), np.array([True, False, True, True, False])
+    assert ours.loglik(t) == pytest.approx(scipys.logpdf(t).sum())
+    expected = scipys.logpdf(t[failed]).sum() + scipys.logsf(t[~failed]).sum()
+    assert ours.loglik(Lifetimes(t, failed)) == pytest.approx(expected)
+
+
+def test_samples_follow_scipys_cdf_and_the_seed(ours, scipys):
+    x = ours.sample(5000, rng=1)
+    assert stats.kstest(x, scipys.cdf).pvalue > 1e-4
+    assert_array_equal(x, ours.sample(5000, rng=np.random.default_rng(1)))
+    assert ours.sample((3, 4), rng=1).shape == (3, 4)
+
+
+def test_parameters_broadcast_and_nan_marks_a_missing_fit(ours, scipys):
+    name = dataclasses.fields(ours)[0].name
+    value = getattr(ours, name)
+    batch = dataclasses.replace(ours, **{name: [value, value / 2, np.nan]})
+    half = dataclasses.replace(ours, **{name: value / 2})
+    t = scipys.ppf(P)
+    for method in ("pdf", "cdf", "reliability", "hazard"):
+        expected = [getattr(ours, method)(t), getattr(half, method)(t), t * np.nan]
+        assert_allclose(getattr(batch, method)(t[:, None]).T, expected)
+    assert_allclose(batch.quantile(0.3), [ours.quantile(0.3), half.quantile(0.3), np.nan])
+    assert_allclose(batch.mean(), [ours.mean(), half.mean(), np.nan])
+    assert_allclose(batch.loglik([t, 2 * t, t]), [ours.loglik(t), half.loglik(2 * t), np.nan])
+    with pytest.raises(ValueError, match=r"t\[:, None\]"):
+        batch.reliability(t)
+    with pytest.raises(ValueError, match="must cover"):
+        batch.sample(1)
+
+
+def test_refusals(ours, scipys):
+    for field in dataclasses.fields(ours):
+        for bad in (-1, np.nan, np.inf, "2", None):
+            with pytest.raises(ValueError, match=f"{field.name} is"):
+                dataclasses.replace(ours, **{field.name: bad})
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            setattr(ours, field.name, 1)
+    with pytest.raises(ValueError, match=r"p\[1\] is 1.5"):
+        ours.quantile([0.5, 1.5])
+    with pytest.raises(ValueError, match="t is nan"):
+        ours.reliability(np.nan)
+    with pytest.raises(ValueError, match="size is 2.5"):
+        ours.sample(2.5)

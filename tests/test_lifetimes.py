@@ -1,0 +1,88 @@
+"""Expected values are worked by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from reliest import Lifetimes
+
+
+def test_type1_counts_a_failure_at_the_stop():
+    data = Lifetimes.type1([[5, 1, 3], [9, 8, 2]], [3, 1])
+    assert_array_equal(data.time, [[3, 1, 3], [1, 1, 1]])
+    assert_array_equal(data.failures, [2, 0])
+    assert repr(data) == "Lifetimes(2 samples of 3: 2 failures, 4 censored; type I)"
+
+
+def test_type1_keeps_its_scheme_when_every_unit_happens_to_fail():
+    assert Lifetimes.type1([1, 2], 10).scheme == "type I"
+    assert Lifetimes([1, 2], [1, 1]).scheme == "complete"
+
+
+def test_type2_has_exactly_r_failures_despite_ties():
+    data = Lifetimes.type2([7, 2, 1, 2], 2)
+    assert_array_equal(data.time, [2, 2, 1, 2])
+    assert_array_equal(data.failed, [False, True, True, False])
+
+
+def test_samples_keep_the_scheme():
+    rows = Lifetimes.type2([[3, 1, 2], [4, 6, 5]], 1).samples()
+    assert [row.time.tolist() for row in rows] == [[1, 1, 1], [4, 4, 4]]
+    assert {row.scheme for row in rows} == {"type II"}
+
+
+def test_data_are_copied_and_cannot_change():
+    time, failed = np.array([1.0, 2.0]), np.array([True, False])
+    data = Lifetimes(time, failed)
+    time[0], failed[0] = 9, False
+    assert (data.time[0], data.failed[0]) == (1, True)
+    with pytest.raises(ValueError, match="read-only"):
+        data.time[0] = 5
+
+
+def test_pandas_columns_and_huge_integers():
+    data = Lifetimes(pd.Series([1, 2], dtype="Int64"), pd.Series([True, False], dtype="boolean"))
+    assert data.failures == 1
+    assert Lifetimes([10**30, 1]).time[0] == 1e30
+
+
+@pytest.mark.parametrize(
+    ("time", "failed", "message"),
+    [
+        ([1, -2, -3], None, r"time\[1\] is -2.0 \(1 more like it\): .*negative"),
+        ([[1, 2], [3, np.nan]], None, r"time\[1, 1\] is nan: .*missing"),
+        ([1, np.inf], None, r"time\[1\] is inf: .*last seen"),
+        ([1, "2"], None, r"time\[1\] is '2'"),
+        ([1, None], None, r"time\[1\] is None"),
+        ([1, 2j], None, r"time\[1\] is 2j"),
+        ([True, False], None, r"time\[0\] is True"),
+        ([10**400], None, "too large"),
+        ([[1, 2], [3]], None, "unequal length"),
+        (np.array([1, 2], dtype="timedelta64[h]"), None, "durations"),
+        (np.ma.array([1, 2], mask=[0, 1]), None, "masked"),
+        ([], None, "empty"),
+        (3, None, "single number"),
+        ([1, 2], [1], "one flag per time"),
+        ([1, 2], [1, 2], r"failed\[1\] is 2"),
+        ([1, 2], np.array([1, np.nan]), r"failed\[1\] is nan"),
+        ([1, 2], [1, "no"], r"failed\[1\] is 'no'"),
+        ([1, 2], pd.Series([True, None], dtype="boolean"), r"failed\[1\] is <NA>"),
+        ([1, 2], np.ma.array([1, 0], mask=[0, 1]), "masked"),
+    ],
+)
+def test_bad_data_are_named(time, failed, message):
+    with pytest.raises(ValueError, match=message):
+        Lifetimes(time, failed)
+
+
+@pytest.mark.parametrize("r", [0, 4, 1.5, True])
+def test_bad_number_of_failures(r):
+    with pytest.raises(ValueError, match=f"r is {r}"):
+        Lifetimes.type2([1, 2, 3], r)
+
+
+@pytest.mark.parametrize("t0", [0, -1, np.nan, [1, 2, 3]])
+def test_bad_stopping_time(t0):
+    with pytest.raises(ValueError, match="t0"):
+        Lifetimes.type1([[1, 2, 3], [4, 5, 6]], t0)

@@ -1,0 +1,103 @@
+"""Expected values come from prior times SciPy's likelihood on a fine grid, or from mpmath."""
+
+import mpmath
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize, stats
+
+from reliest import NoEstimateError, lomax, losses, priors
+from reliest.posterior import Posterior
+
+X = np.array([0.3, 0.9, 1.2, 2.0, 2.6, 3.1, 4.4, 7.0])
+GRID = np.geomspace(1e-4, 1e4, 40_001)
+
+
+def lomax_case(prior, density):
+    return lomax.posterior(X, beta=2, prior=prior), stats.lomax(GRID[:, None], scale=2), density
+
+
+CASES = [
+    lomax_case(priors.Jeffreys(), 1 / GRID),
+    lomax_case(priors.ExtendedJeffreys(1.25), GRID**-2.5),
+    lomax_case(priors.Gamma(3, 0.5), stats.gamma.pdf(GRID, 3, scale=2)),
+]
+
+
+@pytest.fixture(params=CASES)
+def case(request):
+    post, law, density = request.param
+    weights = density * np.exp(law.logpdf(X).sum(axis=1)) * GRID  # the grid's steps are proportional to it
+    return post, law, weights / weights.sum()
+
+
+@pytest.mark.parametrize(
+    "loss",
+    [losses.Squared(), losses.RelativeSquared(), *map(losses.Entropy, (1, 3, -2, 0.5))],
+    ids=str,
+)
+def test_bayes_rule_minimises_the_posterior_loss(case, loss):
+    post, _, weights = case
+    search = optimize.minimize_scalar(
+        lambda d: weights @ loss(d, GRID), bounds=(0.05, 50), options={"xatol": 1e-10}
+    )
+    assert post.estimate(loss) == pytest.approx(search.x, rel=1e-6)
+
+
+def test_density_reliability_and_intervals(case):
+    post, law, weights = case
+    step = np.log(GRID[1] / GRID[0])
+    assert_allclose(post.pdf(GRID) * GRID * step, weights, atol=1e-12)
+    curve = law.sf(1.5)[:, 0]
+    assert post.reliability(1.5) == pytest.approx(weights @ curve)
+    assert post.reliability([-1, 0, np.inf]).tolist() == [1, 1, 0]
+    for values, (low, high) in (
+        (GRID, post.interval(0.9)),
+        (curve, post.reliability_interval(1.5, 0.9)),
+    ):
+        assert_allclose([weights @ (values < low), weights @ (values > high)], 0.05, atol=2e-4)
+
+
+def test_losses_by_hand():
+    assert losses.Entropy(2)(3, 1) == pytest.approx(8 - 2 * np.log(3))
+    assert losses.Entropy(-1)(1, 2) == pytest.approx(1 - np.log(2))
+
+
+@pytest.mark.parametrize("shape", [0.3, 4, 250, 1e7])
+@pytest.mark.parametrize("k", [-200, -3, -0.14, 1e-12, 1, 2.1, 200])
+def test_power_means_equal_mpmaths(shape, k):
+    post = Posterior(shape, 1.0, np.abs)
+    if shape + k <= 0:
+        with pytest.raises(NoEstimateError, match="infinite"):
+            post.power_mean(k)
+        return
+    with mpmath.workdps(50):
+        expected = float(mpmath.rf(shape, k) ** (1 / mpmath.mpf(k)))
+    assert post.power_mean(k) == pytest.approx(expected, rel=1e-13)
+
+
+def test_a_missing_moment_is_nan_in_a_batch():
+    post = Posterior(np.array([2.0, 5.0]), np.array([1.0, 1.0]), np.abs)
+    assert_allclose(post.estimate(losses.RelativeSquared()), [np.nan, 3])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: losses.Entropy(0), "r is 0"),
+        (lambda: losses.Entropy(np.inf), "r is inf"),
+        (lambda: losses.Squared()(1, -1), "truth is -1"),
+        (lambda: priors.Gamma(0, 1), "shape is 0"),
+        (lambda: priors.InverseGamma(1, -1), "scale is -1"),
+        (lambda: priors.ExtendedJeffreys("1"), "c is '1'"),
+        (lambda: lomax.posterior(X, beta=2, prior=priors.InverseGamma(1, 1)), "priors.Gamma"),
+        (lambda: lomax.posterior(X, beta=2, prior=priors.Jeffreys), "an instance"),
+        (lambda: lomax.posterior(X, beta=2, prior=priors.ExtendedJeffreys(9)), "improper"),
+        (lambda: lomax.posterior(X, beta=2).estimate(losses.Squared), "an instance"),
+        (lambda: lomax.posterior(X, beta=2).interval(1), "level is 1"),
+        (lambda: lomax.posterior([X, X], beta=2).reliability([1, 2, 3]), "do not broadcast"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

@@ -1,0 +1,46 @@
+"""Symmetries that every estimator must have."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from numpy.testing import assert_allclose
+
+from reliest import Lifetimes, lomax, losses
+
+# Each takes data measured in the unit u, and returns a number that has no unit.
+ESTIMATORS = {
+    "lomax.mle": lambda x, u: lomax.mle(x, beta=2 * u).alpha,
+    "lomax.umvue": lambda x, u: lomax.umvue(x, beta=2 * u).alpha,
+    "lomax.umvue_reliability": lambda x, u: lomax.umvue_reliability(x, u / 2, beta=2 * u),
+    "lomax.estimate": lambda x, u: lomax.posterior(x, beta=2 * u).estimate(losses.Entropy(2.5)),
+    "lomax.reliability": lambda x, u: lomax.posterior(x, beta=2 * u).reliability(u),
+    "lomax.interval": lambda x, u: lomax.interval(x, beta=2 * u).low,
+}
+pytestmark = [
+    pytest.mark.parametrize("estimate", ESTIMATORS.values(), ids=ESTIMATORS),
+    pytest.mark.parametrize(
+        "observe", [np.asarray, lambda x: Lifetimes.type2(x, 4)], ids=["all", "II"]
+    ),
+]
+times = st.integers(100, 100_000).map(lambda k: k / 100)
+samples = arrays(float, st.integers(5, 12), elements=times, unique=True)
+
+
+@given(x=samples, power=st.integers(-80, 80))
+def test_change_of_units(estimate, observe, x, power):
+    unit = 10.0**power
+    assert_allclose(estimate(observe(x * unit), unit), estimate(observe(x), 1), rtol=1e-8)
+
+
+@given(x=samples, data=st.data())
+def test_order_of_the_data(estimate, observe, x, data):
+    shuffled = data.draw(st.permutations(x.tolist()))
+    assert_allclose(estimate(observe(shuffled), 1), estimate(observe(x), 1), rtol=1e-9)
+
+
+@given(x=arrays(float, (2, 3, 6), elements=times, unique=True))
+def test_a_batch_equals_its_rows(estimate, observe, x):
+    rows = [[estimate(observe(row), 1) for row in block] for block in x]
+    assert_allclose(estimate(observe(x), 1), rows, rtol=1e-12, equal_nan=False)
