@@ -1,0 +1,38 @@
+title: Estimating Reliability
+author: the Estimating Reliability authors
+copyright: "2026"
+only_build_toc_files: true
+# The book sits at the repository's root, and only_build_toc_files does not see dot-folders.
+exclude_patterns: [".*", "**/.*", _build, build, reliest, tests, README.md]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error # a warning from a cell fails the build
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline]
+  local_extensions:
+    book_site: book/_ext
+  config:
+    language: en
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_title: Estimating Reliability
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    html_theme_options:
+      navbar_persistent: [] # otherwise there are two search bars, and a dead menu on phones
+      home_page_in_toc: true
+      use_fullscreen_button: false
+      search_bar_text: Search this book

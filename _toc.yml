@@ -1,0 +1,13 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The papers
+    chapters:
+      - file: book/papers/lomax
+  - caption: Reference
+    chapters:
+      - file: book/reference/verdicts
+      - file: book/reference/package
+      - file: book/reference/data
+      - file: book/reference/bibliography
+      - file: book/reference/contributing

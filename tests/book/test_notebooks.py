@@ -1,0 +1,88 @@
+"""What nbval does not notice by itself."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+
+ROOT = Path(__file__).resolve().parents[2]
+NOTEBOOKS = sorted(
+    path.relative_to(ROOT).as_posix()
+    for path in (ROOT / "book").rglob("*.ipynb")
+    if ".ipynb_checkpoints" not in path.parts
+)
+
+
+def faults(notebook):
+    """The reasons why strict nbval would compare less than the whole of this notebook."""
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    if [cell.execution_count for cell in cells] != list(range(1, len(cells) + 1)):
+        yield "it was not stored after one run from the top: make refresh"
+    if not any(cell.outputs for cell in cells):
+        yield "it has no stored outputs: make refresh"
+    for cell in cells:
+        marks = cell.source + json.dumps(cell.metadata)
+        if re.search("nbval[-_]|pytest_validate|raises-exception|skip-execution", marks, re.I):
+            yield "a cell opts out of checking"
+        if any(out.output_type == "error" or out.get("name") == "stderr" for out in cell.outputs):
+            yield "it stores an error or a warning"
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_notebook_is_stored_whole(name):
+    assert not list(faults(nbformat.read(ROOT / name, 4)))
+
+
+def test_cleared_and_exempted_notebooks_are_caught():
+    cell = nbformat.v4.new_code_cell("# NBVAL_SKIP\nprint(1)")
+    assert len(list(faults(nbformat.v4.new_notebook(cells=[cell])))) == 3
+
+
+def test_pytest_runs_every_notebook_under_strict_nbval(pytestconfig):
+    assert pytestconfig.getoption("nbval") and not pytestconfig.getoption("nbval_lax")
+    command = [sys.executable, "-m", "pytest", "--collect-only", "-q"]
+    collected = subprocess.check_output(command, cwd=ROOT, text=True)
+    assert NOTEBOOKS
+    assert sorted(set(re.findall(r"^(book/\S+\.ipynb)::", collected, re.M))) == NOTEBOOKS
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_notebook_is_in_the_book_and_its_figures_are_described(name):
+    contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    files = [chapter["file"] for part in contents["parts"] for chapter in part["chapters"]]
+    assert name.removesuffix(".ipynb") in files
+    for cell in nbformat.read(ROOT / name, 4).cells:
+        if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
+            assert cell.metadata.mystnb.figure.caption and cell.metadata.mystnb.image.alt
+
+
+SABOTAGE = """
+import dataclasses
+from reliest import {module}
+
+def wrong(*args, right={module}.{function}, **kwargs):
+    fit = right(*args, **kwargs)
+    return dataclasses.replace(fit, {parameter}=1.01 * fit.{parameter})
+
+{module}.{function} = wrong
+"""
+
+
+@pytest.mark.parametrize(
+    ("chapter", "module", "function", "parameter"),
+    [("lomax", "lomax", "umvue", "alpha")],
+)
+def test_a_one_percent_error_stops_the_chapter(chapter, module, function, parameter, tmp_path):
+    notebook = nbformat.read(ROOT / f"book/papers/{chapter}.ipynb", 4)
+    code = SABOTAGE.format(module=module, function=function, parameter=parameter)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(code))
+    with pytest.raises(CellExecutionError) as caught:
+        NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert caught.value.ename == "AssertionError"
