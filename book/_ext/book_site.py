@@ -1,4 +1,4 @@
-"""A Sphinx extension that keeps the site self-contained and points its buttons at our repository.
+"""A Sphinx extension that keeps the site self-contained, and sets its buttons and citations.
 
 The repository's address is the environment variable BOOK_REPOSITORY, and its branch is
 BOOK_BRANCH (by default, main). With no address there is no Binder button.
@@ -41,7 +41,14 @@ def drop_thebe(app: Sphinx, config: Config) -> None:
         assets[:] = [asset for asset in assets if "thebe" not in str(asset[0])]
 
 
+def link_to_citation(app: Sphinx, page: str, source: list[str]) -> None:
+    """Make each link to bibliography.md#KEY a citation, which JupyterLab could not have shown."""
+    link = r"\[\([^\[\]]*\)\]\([./\w]*bibliography\.md#(\w+)\)"
+    source[0] = re.sub(link, r"{cite:p}`\1`", source[0])
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", set_repository, priority=100)
     app.connect("config-inited", drop_thebe, priority=100)
+    app.connect("source-read", link_to_citation)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
