@@ -27,7 +27,7 @@ CASES = [
 @pytest.fixture(params=CASES)
 def case(request):
     post, law, density = request.param
-    weights = density * np.exp(law.logpdf(X).sum(axis=1)) * GRID  # the grid's steps are proportional to it
+    weights = density * np.exp(law.logpdf(X).sum(axis=1)) * GRID  # steps grow with GRID
     return post, law, weights / weights.sum()
 
 
