@@ -4,6 +4,8 @@ parts:
   - caption: The papers
     chapters:
       - file: book/papers/lomax
+      - file: book/papers/rayleigh_minimax
+      - file: book/papers/rayleigh_censored
   - caption: Reference
     chapters:
       - file: book/reference/verdicts

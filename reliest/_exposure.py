@@ -57,6 +57,13 @@ class Exposure:
         why = "No estimator of a rate is unbiased from one failure: use mle, or collect two."
         return self._ratio(where_exists(self.m - 1, self.m > 1, why))
 
+    def minimax_scale(self) -> Floats:
+        """T/(m + 1)."""
+        self._require_gamma_law(
+            "The proof of minimaxity", "posterior(...).estimate(losses.RelativeSquared())"
+        )
+        return self._ratio(self.m + 1)
+
     def umvue_reliability(self, t: ArrayLike) -> Floats:
         """(1 - H(t)/T)^(m - 1) while H(t) < T, and 0 from there on."""
         self._require_gamma_law("The UMVUE of R(t)", "mle(...).reliability or posterior")

@@ -60,11 +60,22 @@ def positive(name: str, values: ArrayLike, *, gaps: bool = False) -> Floats:
 
     With `gaps` an array may hold NaN, which marks a sample of a batch that has no estimate.
     """
-    array = reals(name, values).copy()
-    ok = (array > 0) & (array < np.inf)
+    array = reals(name, values)
+    return _parameter(name, array, array > 0, "it must be positive and finite", gaps)
+
+
+def non_negative(name: str, values: ArrayLike, *, gaps: bool = False) -> Floats:
+    """As `positive`, but 0 is allowed."""
+    array = reals(name, values)
+    return _parameter(name, array, array >= 0, "it must be finite, and 0 or more", gaps)
+
+
+def _parameter(name: str, array: Array, ok: Array, remedy: str, gaps: bool) -> Floats:
+    ok = ok & (array < np.inf)
     if gaps and array.ndim:
         ok |= np.isnan(array)
-    require(ok, name, array, "it must be positive and finite")
+    require(ok, name, array, remedy)
+    array = array.copy()
     array.flags.writeable = False
     return plain(array)
 

@@ -9,11 +9,14 @@ from scipy import integrate, stats
 
 from reliest import Lifetimes
 from reliest.lomax import Lomax
+from reliest.rayleigh import Rayleigh
 
 CASES = [
     (Lomax(0.5, 2), stats.lomax(0.5, scale=2)),
     (Lomax(3, 0.01), stats.lomax(3, scale=0.01)),
     (Lomax(40, 1e4), stats.lomax(40, scale=1e4)),
+    (Rayleigh(8), stats.rayleigh(scale=2)),
+    (Rayleigh(0.02, shift=3), stats.rayleigh(loc=3, scale=0.1)),
 ]
 P = np.array([0.001, 0.1, 0.5, 0.9, 0.999])
 pytestmark = pytest.mark.parametrize(("ours", "scipys"), CASES, ids=[str(c[0]) for c in CASES])

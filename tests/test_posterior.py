@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
-from reliest import NoEstimateError, lomax, losses, priors
+from reliest import NoEstimateError, lomax, losses, priors, rayleigh
 from reliest.posterior import Posterior
 
 X = np.array([0.3, 0.9, 1.2, 2.0, 2.6, 3.1, 4.4, 7.0])
@@ -17,7 +17,15 @@ def lomax_case(prior, density):
     return lomax.posterior(X, beta=2, prior=prior), stats.lomax(GRID[:, None], scale=2), density
 
 
+def rayleigh_case(prior, density):
+    law = stats.rayleigh(loc=0.2, scale=np.sqrt(GRID[:, None] / 2))
+    return rayleigh.posterior(X, shift=0.2, prior=prior), law, density
+
+
 CASES = [
+    rayleigh_case(priors.Jeffreys(), 1 / GRID),
+    rayleigh_case(priors.ExtendedJeffreys(1.25), GRID**-2.5),
+    rayleigh_case(priors.InverseGamma(3, 5), stats.invgamma.pdf(GRID, 3, scale=5)),
     lomax_case(priors.Jeffreys(), 1 / GRID),
     lomax_case(priors.ExtendedJeffreys(1.25), GRID**-2.5),
     lomax_case(priors.Gamma(3, 0.5), stats.gamma.pdf(GRID, 3, scale=2)),
@@ -91,6 +99,7 @@ def test_a_missing_moment_is_nan_in_a_batch():
         (lambda: priors.InverseGamma(1, -1), "scale is -1"),
         (lambda: priors.ExtendedJeffreys("1"), "c is '1'"),
         (lambda: lomax.posterior(X, beta=2, prior=priors.InverseGamma(1, 1)), "priors.Gamma"),
+        (lambda: rayleigh.posterior(X, prior=priors.Gamma(1, 1)), "priors.InverseGamma"),
         (lambda: lomax.posterior(X, beta=2, prior=priors.Jeffreys), "an instance"),
         (lambda: lomax.posterior(X, beta=2, prior=priors.ExtendedJeffreys(9)), "improper"),
         (lambda: lomax.posterior(X, beta=2).estimate(losses.Squared), "an instance"),

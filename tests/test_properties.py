@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 
-from reliest import Lifetimes, lomax, losses
+from reliest import Lifetimes, lomax, losses, rayleigh
 
 # Each takes data measured in the unit u, and returns a number that has no unit.
 ESTIMATORS = {
@@ -17,6 +17,11 @@ ESTIMATORS = {
     "lomax.estimate": lambda x, u: lomax.posterior(x, beta=2 * u).estimate(losses.Entropy(2.5)),
     "lomax.reliability": lambda x, u: lomax.posterior(x, beta=2 * u).reliability(u),
     "lomax.interval": lambda x, u: lomax.interval(x, beta=2 * u).low,
+    "rayleigh.mle": lambda x, u: rayleigh.mle(x, shift=u / 2).theta / u**2,
+    "rayleigh.minimax": lambda x, u: rayleigh.minimax(x).theta / u**2,
+    "rayleigh.umvue_reliability": lambda x, u: rayleigh.umvue_reliability(x, u),
+    "rayleigh.estimate": lambda x, u: rayleigh.posterior(x).estimate(losses.Entropy(3)) / u**2,
+    "rayleigh.interval": lambda x, u: rayleigh.interval(x, method="likelihood").high / u**2,
 }
 pytestmark = [
     pytest.mark.parametrize("estimate", ESTIMATORS.values(), ids=ESTIMATORS),

@@ -14,16 +14,25 @@ from sphinx.errors import ConfigError
 
 def set_repository(app: Sphinx, config: Config) -> None:
     """Replace Jupyter Book's default, which is its own repository."""
-    address = os.environ.get("BOOK_REPOSITORY", "").strip().rstrip("/").removesuffix(".git")
+    address = (
+        os.environ.get("BOOK_REPOSITORY", "").strip().rstrip("/").removesuffix(".git")
+    )
     branch = os.environ.get("BOOK_BRANCH") or "main"
-    if address and not re.fullmatch(r"https://(github|gitlab)\.com(/[\w.-]+){2,}", address):
+    if address and not re.fullmatch(
+        r"https://(github|gitlab)\.com(/[\w.-]+){2,}", address
+    ):
         raise ConfigError(
             f"BOOK_REPOSITORY is {address!r}: give an address such as "
             "https://github.com/OWNER/NAME (GitHub or GitLab), or leave it unset."
         )
     if not re.fullmatch(r"[\w./-]+", branch):
-        raise ConfigError(f"BOOK_BRANCH is {branch!r}: give the name of a branch, such as main.")
-    binder = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+        raise ConfigError(
+            f"BOOK_BRANCH is {branch!r}: give the name of a branch, such as main."
+        )
+    binder = {
+        "binderhub_url": "https://mybinder.org",
+        "notebook_interface": "jupyterlab",
+    }
     config.html_theme_options.update(
         repository_url=address,
         repository_branch=branch,
@@ -35,7 +44,9 @@ def set_repository(app: Sphinx, config: Config) -> None:
 def drop_thebe(app: Sphinx, config: Config) -> None:
     """Jupyter Book always adds Thebe, whose script names a web address and throws an error."""
     for listeners in app.events.listeners.values():
-        for listener in [x for x in listeners if x.handler.__module__ == "sphinx_thebe"]:
+        for listener in [
+            x for x in listeners if x.handler.__module__ == "sphinx_thebe"
+        ]:
             app.disconnect(listener.id)
     for assets in (app.registry.js_files, app.registry.css_files):
         assets[:] = [asset for asset in assets if "thebe" not in str(asset[0])]

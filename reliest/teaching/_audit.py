@@ -9,7 +9,7 @@ from reliest import _validate as validate
 from reliest.teaching._checks import LIMIT
 
 VERDICTS = ("reproduced", "explained", "untestable", "unexplained")
-_RESULTS = {"value", "digits", "rounding", "sd", "mcse", "used", "failed"}
+_RESULTS = {"value", "digits", "rounding", "sd", "se", "mcse", "used", "failed"}
 
 
 def audit(
@@ -33,8 +33,10 @@ def audit(
     replications
         The paper's number of replications.
     slips
-        Named tables like `stated`, each for some or all of the numbers, that replay a slip. One
-        with ``sd = 0`` states an identity, which must hold to the printed precision.
+        Named tables like `stated`, each for some or all of the numbers, that replay a slip. A
+        slip that changes the averaging gives `se`, the standard error of the printed number, in
+        place of `sd`. With ``sd = 0`` it states an identity, which must hold to the printed
+        precision; if it is computed from other printed numbers, its `rounding` carries theirs.
 
     Returns
     -------
@@ -81,12 +83,14 @@ def _distance(
     if reference.duplicated(keys).any():
         raise ValueError(f"The reference has several rows for one combination of {keys}.")
     match = printed[keys].merge(reference, on=keys, how="left")
-    if "sd" in match:
+    if "se" in match:
+        sd = match["se"] * np.sqrt(replications)
+    elif "sd" in match:
         sd = match["sd"]
     elif {"mcse", "used"} <= set(match):
         sd = match["mcse"] * np.sqrt(match["used"])
     else:
-        raise ValueError("The reference needs a column sd, or a study's mcse and used.")
+        raise ValueError("The reference needs a column sd or se, or a study's mcse and used.")
     error = np.hypot(sd / np.sqrt(replications), match.get("mcse", 0))
     if (np.isfinite(match["value"]) & ~(sd >= 0) | np.isfinite(sd) & error.isna()).any():
         raise ValueError("A reference value has a missing or negative error: give 0 if exact.")
@@ -94,6 +98,7 @@ def _distance(
     testable = np.isfinite(match["value"]) & np.isfinite(error)
     gap = (printed["value"] - match["value"]).where(testable)
     # The last factor keeps a value exactly halfway between two printed ones within both.
-    excess = (gap.abs() - printed["rounding"] * (1 + 1e-9)).clip(lower=0)
+    rounding = (printed["rounding"] + match.get("rounding", 0)) * (1 + 1e-9)
+    excess = (gap.abs() - rounding).clip(lower=0)
     z = (np.sign(gap) * excess / error).mask(excess == 0, 0.0)
     return match["value"], z, testable

@@ -32,11 +32,11 @@ def _latex(side: Side) -> str:
 
 
 class _Printer(LatexPrinter):
-    """SymPy's printer, except that a sum leads with a positive term: 1 - x, not -x + 1."""
+    """SymPy's printer, with sums in a natural order: n + 2c - 2 and 1 - x."""
 
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         terms = super()._as_ordered_terms(expr, order)
-        leader = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        leader = min(terms, key=lambda x: (x.could_extract_minus_sign(), str(x) not in ("n", "m")))
         return [leader, *(term for term in terms if term is not leader)]
 
 

@@ -17,10 +17,13 @@ GREY = "#666666"
 _LOOKS: dict[tuple[str, ...], tuple[str, str, Any]] = {
     ("ML", "BE1"): (BLUE, "o", "-"),
     ("UMVUE",): (ORANGE, "s", "--"),
-    ("BE2",): (GREEN, "D", "-."),
+    ("BE2", "Minimax"): (GREEN, "D", "-."),
     ("BE3_r2",): (PURPLE, "^", ":"),
     ("BE3_r3",): (RED, "x", (0, (5, 1, 1, 1, 1, 1))),
-    ("Bayes",): ("black", "v", ":"),
+    ("Bayes", "Bayes1"): ("black", "v", ":"),
+    ("Mod", "Bayes2"): (PURPLE, "P", "--"),
+    ("Bayes3",): (RED, "*", "-."),
+    ("Informed",): (GREEN, "h", "-"),
 }
 
 

@@ -77,7 +77,11 @@ def wrong(*args, right={module}.{function}, **kwargs):
 
 @pytest.mark.parametrize(
     ("chapter", "module", "function", "parameter"),
-    [("lomax", "lomax", "umvue", "alpha")],
+    [
+        ("lomax", "lomax", "umvue", "alpha"),
+        ("rayleigh_minimax", "rayleigh", "mle", "theta"),
+        ("rayleigh_censored", "rayleigh", "mle", "theta"),
+    ],
 )
 def test_a_one_percent_error_stops_the_chapter(chapter, module, function, parameter, tmp_path):
     notebook = nbformat.read(ROOT / f"book/papers/{chapter}.ipynb", 4)

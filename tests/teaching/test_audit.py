@@ -59,6 +59,12 @@ def test_an_identity_must_hold_to_the_printed_precision():
     assert found == ["explained", "explained", "unexplained"]
 
 
+def test_a_slip_may_bring_its_own_error_or_rounding():
+    numbers, stated = printed(5.03, 5.05), reference(1, 1)
+    for slip in reference(5, 5, se=0.01), reference(5, 5, sd=0, rounding=0.04):
+        assert verdicts(numbers, stated, slips={"slip": slip}) == ["explained", "unexplained"]
+
+
 def test_rows_are_matched_by_their_keys_and_not_their_order():
     assert verdicts(printed(1.0, 5.0).iloc[::-1], reference(1, 5)) == ["reproduced"] * 2
 

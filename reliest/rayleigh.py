@@ -1,0 +1,178 @@
+"""The Rayleigh distribution, and estimators of its scale theta when its shift is known.
+
+On the clock H(t) = (t - shift)^2 a Rayleigh lifetime is exponential with mean theta. Below, m is
+the number of failures in a sample (n, if it is complete) and T is the sum of H over its units.
+
+theta is in squared units of time. It is not SciPy's scale: ``theta = 2 * scale**2``.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from reliest import _validate as validate
+from reliest._distribution import Distribution
+from reliest._exposure import Exposure
+from reliest._risk import scale_mse
+from reliest._validate import Array, Floats
+from reliest.interval import Interval
+from reliest.lifetimes import Data, as_lifetimes
+from reliest.posterior import Posterior
+from reliest.priors import Jeffreys, Prior
+
+__all__ = [
+    "Rayleigh",
+    "exact_mse",
+    "interval",
+    "minimax",
+    "mle",
+    "posterior",
+    "umvue",
+    "umvue_reliability",
+]
+
+
+@dataclass(frozen=True)
+class Rayleigh(Distribution):
+    """R(t) = exp(-(t - shift)^2 / theta) and f(t) = 2 (t - shift) R(t) / theta, for t >= shift.
+
+    This is ``scipy.stats.rayleigh(loc=shift, scale=sqrt(theta / 2))``.
+
+    >>> print(f"{Rayleigh(theta=4).reliability(2):.4f}")
+    0.3679
+    """
+
+    theta: Floats
+    shift: Floats = 0.0
+
+    def __post_init__(self) -> None:
+        self._set(
+            theta=validate.positive("theta", self.theta, gaps=True),
+            shift=validate.non_negative("shift", self.shift, gaps=True),
+        )
+
+    def mean(self) -> Floats:
+        """shift + sqrt(pi theta) / 2."""
+        return validate.plain(self.shift + np.sqrt(self.theta) * special.gamma(1.5))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return np.square(np.maximum(t - self.shift, 0) / np.sqrt(self.theta))
+
+    def _log_hazard(self, t: Array) -> Array:
+        return np.log(2 * np.maximum(t - self.shift, 0)) - np.log(self.theta)
+
+    def _time_at(self, cumulative_hazard: Array) -> Array:
+        return self.shift + np.sqrt(self.theta) * np.sqrt(cumulative_hazard)
+
+
+def mle(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
+    """The maximum likelihood fit: theta = T/m.
+
+    >>> mle([1, 2, 3, 4])
+    Rayleigh(theta=7.5, shift=0.0)
+    """
+    return Rayleigh(_exposure(data, shift).mle(), shift)
+
+
+def umvue(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
+    """The fit whose theta is unbiased with the least variance: T/m again.
+
+    That holds for complete and type II samples only. The fit's `reliability` is not itself
+    unbiased: `umvue_reliability` is.
+    """
+    return Rayleigh(_exposure(data, shift).umvue(), shift)
+
+
+def minimax(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
+    """The fit with theta = T/(m + 1), which is minimax under relative squared loss.
+
+    That holds for complete and type II samples only.
+
+    >>> minimax([1, 2, 3, 4]).theta
+    6.0
+    """
+    return Rayleigh(_exposure(data, shift).minimax_scale(), shift)
+
+
+def umvue_reliability(data: Data, t: ArrayLike, *, shift: ArrayLike = 0) -> Floats:
+    """The UMVUE of R(t): (1 - H(t)/T)^(m - 1), or 0 once H(t) reaches T.
+
+    It needs a complete or type II sample.
+    """
+    return _exposure(data, shift).umvue_reliability(t)
+
+
+def posterior(data: Data, *, shift: ArrayLike = 0, prior: Prior = Jeffreys()) -> Posterior:
+    """The posterior of theta: inverse gamma, with shape m and scale T under Jeffreys' prior.
+
+    >>> print(f"{posterior([1, 2, 3, 4]).estimate():.1f}")  # T/(m - 1)
+    10.0
+    """
+    return _exposure(data, shift).posterior(prior)
+
+
+def interval(
+    data: Data, *, shift: ArrayLike = 0, level: float = 0.95, method: str = "exact"
+) -> Interval:
+    """A confidence interval for theta.
+
+    The ``"exact"`` method rests on 2T/theta being chi-squared with 2m degrees of freedom, and
+    needs a complete or type II sample. The ``"likelihood"`` method inverts the likelihood-ratio
+    test; it is approximate, and suits any right censoring.
+
+    >>> interval([1, 2, 3, 4])
+    3.42182 to 27.5263 (95% exact chi-squared interval)
+    """
+    return _exposure(data, shift).interval(level, method)
+
+
+def exact_mse(
+    theta: ArrayLike,
+    n: int,
+    *,
+    extra_failures: float = 0,
+    extra_exposure: ArrayLike = 0,
+    t0: ArrayLike | None = None,
+    shift: ArrayLike = 0,
+) -> Floats:
+    """The MSE of the estimator (T + extra_exposure) / (m + extra_failures) of theta.
+
+    The MLE has no extras, and the minimax estimator one extra failure. For a type II sample,
+    give the number of failures as `n`. For a test of `n` units that stops at `t0`, the MSE is
+    conditional on the estimate's existing, that is, on a positive denominator.
+
+    >>> print(f"{exact_mse(2, 9, extra_failures=1):.1f}")  # theta^2 / (n + 1)
+    0.4
+    """
+    shift = validate.non_negative("shift", shift)
+    stop = np.inf
+    if t0 is not None:
+        t0 = validate.positive("t0", t0)
+        validate.require(t0 > shift, "t0", t0, "the test must run beyond the shift")
+        stop = _clock(np.asarray(t0), shift)
+    return scale_mse(
+        validate.positive("theta", theta),
+        validate.count("n", n),
+        validate.number("extra_failures", extra_failures),
+        validate.non_negative("extra_exposure", extra_exposure),
+        stop,
+    )
+
+
+def _clock(t: Array, shift: Floats) -> Floats:
+    """H(t) = (t - shift)^2, and 0 before the support."""
+    return np.square(np.maximum(t - shift, 0))
+
+
+def _exposure(data: Data, shift: ArrayLike) -> Exposure:
+    data, shift = as_lifetimes(data), validate.non_negative("shift", shift)
+    validate.common_shape(shift=np.shape(shift), samples=data.time.shape[:-1])
+    validate.require(
+        (data.time > np.expand_dims(shift, -1)) | ~data.failed,
+        "time",
+        data.time,
+        "a Rayleigh failure must come after the shift. Check the time, or lower the shift",
+    )
+    return Exposure(data, _clock, shift, power=-1)
