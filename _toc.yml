@@ -6,6 +6,8 @@ parts:
       - file: book/papers/lomax
       - file: book/papers/rayleigh_minimax
       - file: book/papers/rayleigh_censored
+      - file: book/papers/pareto
+      - file: book/papers/rayleigh_contaminated
   - caption: Reference
     chapters:
       - file: book/reference/verdicts

@@ -8,7 +8,7 @@ The last axis of the data is the sample, so an array of shape (5000, 25) gives 5
 1.275 0.202
 """
 
-from reliest import datasets, lomax, losses, priors, rayleigh, study
+from reliest import datasets, lomax, losses, mixture, pareto, priors, rayleigh, study
 from reliest._validate import NoEstimateError
 from reliest.interval import Interval
 from reliest.lifetimes import Lifetimes
@@ -20,6 +20,8 @@ __all__ = [
     "datasets",
     "lomax",
     "losses",
+    "mixture",
+    "pareto",
     "priors",
     "rayleigh",
     "study",

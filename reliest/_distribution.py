@@ -74,12 +74,16 @@ class Distribution(ABC):
     def sample(
         self, size: int | tuple[int, ...], *, rng: int | np.random.Generator | None = None
     ) -> Array:
-        """Draw lifetimes, by inverting the cumulative hazard at standard exponential draws."""
+        """Draw lifetimes. `rng` is a seed or a generator."""
         shape = tuple(validate.count("size", k, 0) for k in np.atleast_1d(size).tolist())
         if validate.common_shape(parameters=self._shape, size=shape) != shape:
             raise ValueError(f"size is {size}: it must cover the parameters' shape, {self._shape}.")
         with np.errstate(over="ignore"):
-            return self._time_at(np.random.default_rng(rng).standard_exponential(shape))
+            return self._draw(shape, np.random.default_rng(rng))
+
+    def _draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        """Invert the cumulative hazard at standard exponential draws."""
+        return self._time_at(rng.standard_exponential(shape))
 
     def _log_likelihoods(self, t: Array, failed: Array | bool) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
@@ -99,3 +103,12 @@ class Distribution(ABC):
         points = validate.times(name, values)
         validate.common_shape(**{name: points.shape}, parameters=self._shape)
         return points
+
+
+def log1p_ratio(x: Array, y: Floats) -> Array:
+    """ln(1 + x/y) for x >= 0, even where x/y is tiny or overflows."""
+    ratio = x / y
+    if np.isinf(ratio).any():
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.logaddexp(0, np.log(x) - np.log(y))
+    return np.log1p(ratio)

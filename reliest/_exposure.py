@@ -51,7 +51,7 @@ class Exposure:
 
     def umvue(self) -> Floats:
         """(m - 1)/T for a rate, T/m for a scale."""
-        self._require_gamma_law("The UMVUE", "mle or posterior")
+        require_scheme(self.scheme, "The UMVUE", "mle or posterior")
         if self.power == -1:
             return self.mle()
         why = "No estimator of a rate is unbiased from one failure: use mle, or collect two."
@@ -59,14 +59,16 @@ class Exposure:
 
     def minimax_scale(self) -> Floats:
         """T/(m + 1)."""
-        self._require_gamma_law(
-            "The proof of minimaxity", "posterior(...).estimate(losses.RelativeSquared())"
+        require_scheme(
+            self.scheme,
+            "The proof of minimaxity",
+            "posterior(...).estimate(losses.RelativeSquared())",
         )
         return self._ratio(self.m + 1)
 
     def umvue_reliability(self, t: ArrayLike) -> Floats:
         """(1 - H(t)/T)^(m - 1) while H(t) < T, and 0 from there on."""
-        self._require_gamma_law("The UMVUE of R(t)", "mle(...).reliability or posterior")
+        require_scheme(self.scheme, "The UMVUE of R(t)", "mle(...).reliability or posterior")
         t = validate.times("t", t)
         validate.common_shape(t=t.shape, samples=self.T.shape)
         with np.errstate(over="ignore"):
@@ -90,7 +92,7 @@ class Exposure:
     def interval(self, level: float, method: str) -> Interval:
         """A confidence interval for the parameter, by the "exact" or the "likelihood" method."""
         if method == "exact":
-            self._require_gamma_law("The exact interval", 'method="likelihood"')
+            require_scheme(self.scheme, "The exact interval", 'method="likelihood"')
             # 2 lambda T is chi-squared on 2m degrees of freedom: lambda T is standard gamma.
             ends = gamma_ends(self.m, level)
             name = "exact chi-squared"
@@ -120,13 +122,14 @@ class Exposure:
         )
         return where_exists(self.T, self.T > 0, why)
 
-    def _require_gamma_law(self, what: str, alternative: str) -> None:
-        """T is gamma only if the number of failures was fixed before the test began."""
-        if self.scheme not in ("complete", "type II"):
-            raise ValueError(
-                f"{what} holds only for complete or type II samples, and this scheme is "
-                f"{self.scheme}. Use {alternative} instead."
-            )
+
+def require_scheme(scheme: str, what: str, alternative: str) -> None:
+    """T is gamma only if the number of failures was fixed before the test began."""
+    if scheme not in ("complete", "type II"):
+        raise ValueError(
+            f"{what} holds only for complete or type II samples, and this scheme is {scheme}. "
+            f"Use {alternative} instead."
+        )
 
 
 def _likelihood_ratio_ends(m: Floats, level: float) -> tuple[Floats, Floats]:

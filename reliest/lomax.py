@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliest import _validate as validate
-from reliest._distribution import Distribution
+from reliest._distribution import Distribution, log1p_ratio
 from reliest._exposure import Exposure
 from reliest._validate import Array, Floats
 from reliest.interval import Interval
@@ -110,12 +110,7 @@ def interval(
 
 def _clock(t: Array, beta: Floats) -> Array:
     """H(t) = ln(1 + t/beta), and 0 before the support."""
-    t = np.maximum(t, 0)
-    ratio = t / beta
-    if np.isinf(ratio).any():  # t/beta has overflowed, though its logarithm need not
-        with np.errstate(divide="ignore"):
-            return np.logaddexp(0, np.log(t) - np.log(beta))
-    return np.log1p(ratio)
+    return log1p_ratio(np.maximum(t, 0), beta)
 
 
 def _exposure(data: Data, beta: ArrayLike) -> Exposure:

@@ -18,7 +18,7 @@ from reliest._exposure import Exposure
 from reliest._risk import scale_mse
 from reliest._validate import Array, Floats
 from reliest.interval import Interval
-from reliest.lifetimes import Data, as_lifetimes
+from reliest.lifetimes import Data, Lifetimes, as_lifetimes
 from reliest.posterior import Posterior
 from reliest.priors import Jeffreys, Prior
 
@@ -26,6 +26,7 @@ __all__ = [
     "Rayleigh",
     "exact_mse",
     "interval",
+    "median",
     "minimax",
     "mle",
     "posterior",
@@ -94,6 +95,27 @@ def minimax(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
     6.0
     """
     return Rayleigh(_exposure(data, shift).minimax_scale(), shift)
+
+
+def median(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
+    """A robust fit: theta is the median of H over ln 2. No one value can move it far.
+
+    The price is about twice the variance of `mle` on clean data. Censored units are allowed if
+    they all outlast the median.
+
+    >>> median([1, 2, 3]) == median([1, 2, 3000])
+    True
+    """
+    data, shift = _checked(data, shift)
+    middle = np.sort(data.time, axis=-1)[..., [(data.n - 1) // 2, data.n // 2]]
+    early = data.failed & (data.time <= middle[..., 1:])
+    known = (early.sum(axis=-1) > data.n // 2) & (data.failed | (data.time >= middle[..., 1:])).all(
+        -1
+    )
+    with np.errstate(over="ignore"):
+        theta = _clock(middle, np.expand_dims(shift, -1)).mean(axis=-1) / np.log(2)
+    why = "Units were censored before the median was reached, so it is unknown. Use mle."
+    return Rayleigh(validate.representable(validate.where_exists(theta, known, why)), shift)
 
 
 def umvue_reliability(data: Data, t: ArrayLike, *, shift: ArrayLike = 0) -> Floats:
@@ -166,7 +188,7 @@ def _clock(t: Array, shift: Floats) -> Floats:
     return np.square(np.maximum(t - shift, 0))
 
 
-def _exposure(data: Data, shift: ArrayLike) -> Exposure:
+def _checked(data: Data, shift: ArrayLike) -> tuple[Lifetimes, Floats]:
     data, shift = as_lifetimes(data), validate.non_negative("shift", shift)
     validate.common_shape(shift=np.shape(shift), samples=data.time.shape[:-1])
     validate.require(
@@ -175,4 +197,9 @@ def _exposure(data: Data, shift: ArrayLike) -> Exposure:
         data.time,
         "a Rayleigh failure must come after the shift. Check the time, or lower the shift",
     )
+    return data, shift
+
+
+def _exposure(data: Data, shift: ArrayLike) -> Exposure:
+    data, shift = _checked(data, shift)
     return Exposure(data, _clock, shift, power=-1)

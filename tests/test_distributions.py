@@ -9,9 +9,26 @@ from scipy import integrate, stats
 
 from reliest import Lifetimes
 from reliest.lomax import Lomax
+from reliest.mixture import RayleighMixture
+from reliest.pareto import Pareto
 from reliest.rayleigh import Rayleigh
 
+
+class TwoRayleighs(stats.rv_continuous):
+    """SciPy finds the quantiles and the mean numerically."""
+
+    def _pdf(self, x, tau, a, b):
+        return (1 - tau) * stats.rayleigh.pdf(x, scale=a) + tau * stats.rayleigh.pdf(x, scale=b)
+
+    def _cdf(self, x, tau, a, b):
+        return (1 - tau) * stats.rayleigh.cdf(x, scale=a) + tau * stats.rayleigh.cdf(x, scale=b)
+
+
 CASES = [
+    (Pareto(2.5, 1.5), stats.pareto(2.5, scale=1.5)),
+    (Pareto(0.8, 300), stats.pareto(0.8, scale=300)),
+    (RayleighMixture(0.2, 2, 8), TwoRayleighs(a=0)(0.2, 1, 2)),
+    (RayleighMixture(0.7, 50, 0.02), TwoRayleighs(a=0)(0.7, 5, 0.1)),
     (Lomax(0.5, 2), stats.lomax(0.5, scale=2)),
     (Lomax(3, 0.01), stats.lomax(3, scale=0.01)),
     (Lomax(40, 1e4), stats.lomax(40, scale=1e4)),

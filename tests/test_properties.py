@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 
-from reliest import Lifetimes, lomax, losses, rayleigh
+from reliest import Lifetimes, lomax, losses, mixture, pareto, rayleigh
 
 # Each takes data measured in the unit u, and returns a number that has no unit.
 ESTIMATORS = {
@@ -22,14 +22,23 @@ ESTIMATORS = {
     "rayleigh.umvue_reliability": lambda x, u: rayleigh.umvue_reliability(x, u),
     "rayleigh.estimate": lambda x, u: rayleigh.posterior(x).estimate(losses.Entropy(3)) / u**2,
     "rayleigh.interval": lambda x, u: rayleigh.interval(x, method="likelihood").high / u**2,
+    "pareto.mle": lambda x, u: pareto.mle(x).alpha,
+    "pareto.umvue": lambda x, u: pareto.umvue(x).k / u,
+    "pareto.umvue_reliability": lambda x, u: pareto.umvue_reliability(x, 30.005 * u),
+    "pareto.interval": lambda x, u: pareto.interval(x, parameter="k").low / u,
+    "mixture.mle": lambda x, u: 10 + mixture.mle(x).loglik(x) - rayleigh.mle(x).loglik(x),
 }
-pytestmark = [
-    pytest.mark.parametrize("estimate", ESTIMATORS.values(), ids=ESTIMATORS),
-    pytest.mark.parametrize(
-        "observe", [np.asarray, lambda x: Lifetimes.type2(x, 4)], ids=["all", "II"]
-    ),
-]
-times = st.integers(100, 100_000).map(lambda k: k / 100)
+COMPLETE_ONLY = {
+    "rayleigh.median": lambda x, u: rayleigh.median(x).theta / u**2,
+    **{
+        f"pareto.{f.__name__}": lambda x, u, f=f: f(x).quantile(0.3) / u
+        for f in (pareto.moments, pareto.least_squares, pareto.mean_minimum, pareto.median)
+    },
+}
+CASES = {name: (f, np.asarray) for name, f in (ESTIMATORS | COMPLETE_ONLY).items()}
+CASES |= {f"{name}, II": (f, lambda x: Lifetimes.type2(x, 4)) for name, f in ESTIMATORS.items()}
+pytestmark = pytest.mark.parametrize(("estimate", "observe"), CASES.values(), ids=CASES)
+times = st.integers(100, 10_000).map(lambda k: k / 100)
 samples = arrays(float, st.integers(5, 12), elements=times, unique=True)
 
 

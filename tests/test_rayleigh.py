@@ -91,3 +91,11 @@ def test_no_failures_leave_only_a_posterior_with_an_informative_prior():
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_median_by_hand_with_and_without_censoring():
+    assert rayleigh.median([1, 2, 3, 9]).theta == pytest.approx(6.5 / np.log(2))
+    assert rayleigh.median(Lifetimes.type2([1, 2, 3, 9], 3)) == rayleigh.median([1, 2, 3, 9])
+    for data in Lifetimes.type2([1, 2, 3, 9], 2), Lifetimes([1, 2, 3, 9], [0, 1, 1, 1]):
+        with pytest.raises(NoEstimateError, match="before the median"):
+            rayleigh.median(data)

@@ -48,8 +48,9 @@ def drop_thebe(app: Sphinx, config: Config) -> None:
             x for x in listeners if x.handler.__module__ == "sphinx_thebe"
         ]:
             app.disconnect(listener.id)
-    for assets in (app.registry.js_files, app.registry.css_files):
-        assets[:] = [asset for asset in assets if "thebe" not in str(asset[0])]
+    app.registry.css_files[:] = [
+        css for css in app.registry.css_files if "thebe" not in css[0]
+    ]
 
 
 def link_to_citation(app: Sphinx, page: str, source: list[str]) -> None:

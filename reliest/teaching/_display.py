@@ -28,7 +28,25 @@ def show(*sides: Side, provided: Side | None = None, also: Sequence[Side] = ()) 
 
 
 def _latex(side: Side) -> str:
-    return side if isinstance(side, str) else _Printer({"ln_notation": True}).doprint(side)
+    if isinstance(side, str):
+        return side
+    side = side.applyfunc(_absorb_minus) if isinstance(side, sp.MatrixBase) else _absorb_minus(side)
+    return _Printer({"ln_notation": True}).doprint(side)
+
+
+def _absorb_minus(product: sp.Basic) -> sp.Basic:
+    """Write -a/(1 - x) as a/(x - 1), turning round a difference such as 1 - x if there is one."""
+    if not (isinstance(product, sp.Mul) and product.could_extract_minus_sign()):
+        return product
+    differences = [
+        (base, power)
+        for base, power in (factor.as_base_exp() for factor in product.args)
+        if base.is_Add and power in (1, -1) and any(x.could_extract_minus_sign() for x in base.args)
+    ]
+    if not differences:
+        return product
+    base, power = min(differences, key=lambda d: (d[0].as_coeff_Add()[0] == 0, int(d[1])))
+    return sp.Mul(-1, product, base**-power, (-base) ** power)
 
 
 class _Printer(LatexPrinter):

@@ -51,7 +51,7 @@ def evaluate(formula: sp.Expr, /, **values: ArrayLike) -> Floats:
     symbols = sorted(formula.free_symbols, key=str)
     if missing := [str(symbol) for symbol in symbols if str(symbol) not in values]:
         raise ValueError(f"The formula needs a value for {', '.join(missing)}.")
-    function = sp.lambdify(symbols, formula, "mpmath")
+    function = sp.lambdify(symbols, formula, "mpmath", dummify=True)
 
     def at(*point: Any) -> float:
         inputs = dict(zip(values, point, strict=True))

@@ -23,6 +23,11 @@ _LOOKS: dict[tuple[str, ...], tuple[str, str, Any]] = {
     ("Bayes", "Bayes1"): ("black", "v", ":"),
     ("Mod", "Bayes2"): (PURPLE, "P", "--"),
     ("Bayes3",): (RED, "*", "-."),
+    ("MOM",): (RED, "X", "-"),
+    ("OLS",): (GREY, "<", ":"),
+    ("MED", "Median"): (PURPLE, "d", "-."),
+    ("FSM",): (GREEN, ">", "-"),
+    ("RML",): (RED, "p", "--"),
     ("Informed",): (GREEN, "h", "-"),
 }
 

@@ -81,6 +81,8 @@ def wrong(*args, right={module}.{function}, **kwargs):
         ("lomax", "lomax", "umvue", "alpha"),
         ("rayleigh_minimax", "rayleigh", "mle", "theta"),
         ("rayleigh_censored", "rayleigh", "mle", "theta"),
+        ("pareto", "pareto", "mean_minimum", "alpha"),
+        ("rayleigh_contaminated", "mixture", "mle", "theta1"),
     ],
 )
 def test_a_one_percent_error_stops_the_chapter(chapter, module, function, parameter, tmp_path):

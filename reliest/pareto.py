@@ -1,0 +1,211 @@
+"""The Pareto distribution, and estimators of its shape alpha and threshold k, both unknown.
+
+On the clock ln(t/k) a Pareto lifetime is exponential with rate alpha. Below, x1 is the first
+failure, m is the number of failures, and T is the sum of ln(t/x1) over the units beyond x1.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from reliest import _validate as validate
+from reliest._distribution import Distribution, log1p_ratio
+from reliest._exposure import Exposure, require_scheme
+from reliest._validate import Array, Floats, plain, where_exists
+from reliest.interval import Interval
+from reliest.lifetimes import Data, Lifetimes, as_lifetimes
+from reliest.posterior import gamma_ends
+
+__all__ = [
+    "Pareto",
+    "interval",
+    "least_squares",
+    "mean_minimum",
+    "median",
+    "mle",
+    "moments",
+    "umvue",
+    "umvue_reliability",
+]
+
+
+@dataclass(frozen=True)
+class Pareto(Distribution):
+    """R(t) = (k/t)^alpha and f(t) = alpha R(t) / t, for t >= k.
+
+    This is ``scipy.stats.pareto(alpha, scale=k)``.
+
+    >>> print(f"{Pareto(alpha=3, k=2).reliability(4):.3f}")
+    0.125
+    """
+
+    alpha: Floats
+    k: Floats
+
+    def __post_init__(self) -> None:
+        self._set(
+            alpha=validate.positive("alpha", self.alpha, gaps=True),
+            k=validate.positive("k", self.k, gaps=True),
+        )
+
+    def mean(self) -> Floats:
+        """k alpha / (alpha - 1), which is infinite unless alpha > 1."""
+        with np.errstate(divide="ignore"):
+            return plain(self.k * (self.alpha / np.maximum(self.alpha - 1, 0)))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self.alpha * _clock(t, self.k)
+
+    def _log_hazard(self, t: Array) -> Array:
+        return np.log(self.alpha) - np.log(np.where(t < self.k, np.inf, t))
+
+    def _time_at(self, cumulative_hazard: Array) -> Array:
+        return self.k * np.exp(cumulative_hazard / self.alpha)
+
+
+def mle(data: Data) -> Pareto:
+    """The maximum likelihood fit: k = x1 and alpha = m/T. Any right censoring is allowed.
+
+    >>> fit = mle([2, 4, 8, 16])
+    >>> print(f"{fit.alpha:.6f} {fit.k} {fit.mean()}")
+    0.961797 2.0 inf
+    """
+    exposure, x1 = _beyond_first(as_lifetimes(data))
+    return _fit(exposure.mle(), x1)
+
+
+def moments(data: Data) -> Pareto:
+    """Match the mean and the variance (divisor n - 1). Its alpha exceeds 2, whatever the data."""
+    x, x1 = _complete(data, "The method of moments")
+    unit = np.max(x, axis=-1)
+    excess = (x - x1[..., None]) / unit[..., None]  # at most 1, so its square cannot overflow
+    mean = x1 / unit + excess.mean(axis=-1)
+    alpha = 1 + np.hypot(1, mean / excess.std(axis=-1, ddof=1))
+    return _fit(alpha, unit * mean * (1 - 1 / alpha))
+
+
+def least_squares(data: Data) -> Pareto:
+    """Regress -ln(1 - i/(n + 1)) on the log of the i-th smallest value: alpha is the slope."""
+    x, x1 = _complete(data, "Least squares")
+    n = x.shape[-1]
+    u, v = _clock(np.sort(x, axis=-1), x1[..., None]), -np.log1p(-np.arange(1, n + 1) / (n + 1))
+    centred = u - u.mean(axis=-1, keepdims=True)
+    alpha = np.sum(centred * v, axis=-1) / np.sum(centred**2, axis=-1)
+    return _fit(alpha, x1 * np.exp(u.mean(axis=-1) - v.mean() / alpha))
+
+
+def mean_minimum(data: Data) -> Pareto:
+    """Match the mean and the expected minimum. Its alpha exceeds 1, whatever the data.
+
+    alpha = (n mean - x1) / (n (mean - x1)), and k = x1 (1 - 1/(n alpha)).
+    """
+    x, x1 = _complete(data, "The mean-and-minimum method")
+    n = x.shape[-1]
+    alpha = 1 + (1 - 1 / n) * x1 / np.sum((x - x1[..., None]) / n, axis=-1)
+    return _fit(alpha, x1 * (1 - 1 / (n * alpha)))
+
+
+def median(data: Data) -> Pareto:
+    """Take k = x1, and match the median: alpha = ln 2 / ln(median / x1)."""
+    x, x1 = _complete(data, "The median method")
+    with np.errstate(over="ignore"):
+        distance = log1p_ratio(np.median(x - x1[..., None], axis=-1), x1)
+    why = "The median equals the minimum, so the median method has no estimate. Use mle."
+    return _fit(np.log(2) / where_exists(distance, distance > 0, why), x1)
+
+
+def umvue(data: Data) -> Pareto:
+    """The fit with the UMVUEs alpha = (m - 2)/T and k = x1 (1 - T / (n (m - 1))).
+
+    It needs a complete or type II sample with three failures or more. The estimate of k is
+    unbiased if n alpha > 1. The fit's `reliability` is not unbiased: `umvue_reliability` is.
+    """
+    n, m, x1, total = _gamma_law(data, "The UMVUE", "mle")
+    m = where_exists(m, m > 2, "The UMVUE of alpha needs three failures or more. Use mle.")
+    factor = 1 - total / (n * (m - 1))
+    why = "The tail is so heavy that the unbiased estimate of k is not positive. Use mle."
+    return _fit((m - 2) / total, x1 * where_exists(factor, factor > 0, why))
+
+
+def umvue_reliability(data: Data, t: ArrayLike) -> Floats:
+    """The UMVUE of R(t): 1 before x1, and then (1 - 1/n) (1 - ln(t/x1)/T)^(m - 2), down to 0.
+
+    It needs a complete or type II sample.
+    """
+    n, m, x1, total = _gamma_law(data, "The UMVUE of R(t)", "mle(...).reliability")
+    t = validate.times("t", t)
+    validate.common_shape(t=t.shape, samples=np.shape(x1))
+    with np.errstate(over="ignore"):
+        share = np.minimum(_clock(t, x1) / total, 1)
+    later = np.where(share == 1, 0, np.exp(special.xlog1py(m - 2, -share)))
+    return plain(later * np.where(t < x1, 1, 1 - 1 / n))
+
+
+def interval(
+    data: Data, *, parameter: str = "alpha", level: float = 0.95, method: str = "exact"
+) -> Interval:
+    """A confidence interval for "alpha" or for "k".
+
+    The ``"exact"`` method needs a complete or type II sample. It rests on 2 alpha T being
+    chi-squared with 2m - 2 degrees of freedom, and on n (m - 1) ln(x1/k) / T being F with 2 and
+    2m - 2. The ``"likelihood"`` method, for alpha only, suits any right censoring.
+    """
+    if parameter != "alpha" and (parameter, method) != ("k", "exact"):
+        raise ValueError(f'parameter is {parameter!r}: choose "alpha", or "k" if exact.')
+    if method != "exact":
+        return _beyond_first(as_lifetimes(data))[0].interval(level, method)
+    n, m, x1, total = _gamma_law(data, "The exact interval", 'method="likelihood", for alpha,')
+    if parameter == "alpha":
+        low, high = (plain(end / total) for end in gamma_ends(m - 1, level))
+        return Interval(low, high, level, "exact chi-squared")
+    tail = validate.tail_area(level)
+    drops = (total / n * np.expm1(-np.log(p) / (m - 1)) for p in (tail, 1 - tail))
+    low, high = (plain(x1 * np.exp(-drop)) for drop in drops)
+    return Interval(low, high, level, "exact F")
+
+
+def _clock(t: Array, k: Floats) -> Array:
+    """ln(t/k), and 0 before the support."""
+    return log1p_ratio(np.maximum(t - k, 0), k)
+
+
+def _first_failure(data: Lifetimes) -> Array:
+    """x1; or NaN, in a batch, for a sample with no failure or with no unit beyond the first."""
+    ok = (data.time > 0) | ~data.failed
+    validate.require(ok, "time", data.time, "a Pareto failure time must be positive")
+    x1 = np.min(data.time, axis=-1, where=data.failed, initial=np.inf)
+    x1 = where_exists(x1, x1 < np.inf, "No unit failed, so there is no estimate. Test for longer.")
+    why = (
+        "All the values are equal (or none lies beyond the first failure), so alpha would be "
+        "infinite. The fit needs at least two distinct times."
+    )
+    return np.asarray(where_exists(x1, data.time.max(axis=-1) > x1, why))
+
+
+def _beyond_first(data: Lifetimes) -> tuple[Exposure, Array]:
+    x1 = _first_failure(data)
+    return Exposure(data, _clock, x1, power=1), x1
+
+
+def _gamma_law(data: Data, what: str, alternative: str) -> tuple[int, Array, Array, Array]:
+    """n, m, x1 and T, for a scheme under which T is gamma with shape m - 1."""
+    data = as_lifetimes(data)
+    require_scheme(data.scheme, what, alternative)
+    exposure, x1 = _beyond_first(data)
+    return data.n, exposure.m, x1, exposure.T
+
+
+def _complete(data: Data, what: str) -> tuple[Array, Array]:
+    data = as_lifetimes(data)
+    if not data.failed.all():
+        raise ValueError(f"{what} needs every lifetime, and some are censored. Use mle instead.")
+    return data.time, _first_failure(data)
+
+
+def _fit(alpha: Floats, k: Floats) -> Pareto:
+    """A sample that has no estimate of one parameter has none of the other."""
+    alpha, k = validate.representable(alpha), validate.representable(k)
+    missing = np.isnan(alpha) | np.isnan(k)
+    return Pareto(np.where(missing, np.nan, alpha), np.where(missing, np.nan, k))

@@ -1,0 +1,114 @@
+"""The reference is a separate search: plain EM from many starts, polished by SciPy."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize, special
+
+from reliest import Lifetimes, NoEstimateError, mixture, rayleigh
+from reliest.mixture import RayleighMixture
+
+
+def many_start_search(time, failed):
+    y = time**2
+    scale, first = y.sum() / failed.sum(), np.sort(y[failed])[0]
+
+    def parts(tau, a, b):
+        return [w * np.exp(-y / s) / s**failed + 1e-300 for w, s in ((1 - tau, a), (tau, b))]
+
+    a = np.tile(np.geomspace(first, 0.8 * scale, 8), 3)[:, None]
+    tau, b = np.repeat([[0.97, 1], [0.5, 1.5], [0.05, 5]], 8, axis=0).T[..., None]
+    b = b * scale
+    for _ in range(60):
+        one, two = parts(tau, a, b)
+        w = two / (one + two)
+        tau = w.mean(axis=1, keepdims=True)
+        a, b = ((v @ y / (v @ failed + 1e-12))[:, None] + 1e-300 for v in (1 - w, w))
+
+    def depth(p):
+        return -np.log(sum(parts(special.expit(p[0]), *np.exp(p[1:])))).sum()
+
+    starts = np.hstack([special.logit(tau), np.log(a), np.log(b)]).clip(-25, 25)
+    starts = sorted(starts, key=depth)[:6:5]
+    best = min(optimize.minimize(depth, s, bounds=[(-25, 25)] * 3, tol=1e-12).fun for s in starts)
+    return np.log(2 * time[failed]).sum() - best
+
+
+@pytest.mark.parametrize(
+    ("tau", "theta2", "n", "observe"),
+    [
+        (0.1, 3.5, 30, Lifetimes),
+        (0.2, 3.5, 100, Lifetimes),
+        (0.1, 400, 50, Lifetimes),
+        (0.1, 0.005, 50, Lifetimes),
+        (0.2, 20, 60, lambda x: Lifetimes.type1(x, 0.9)),
+        (0.2, 8, 50, lambda x: Lifetimes(np.ceil(2 * x) / 2)),
+    ],
+    ids=["paper 30", "paper 100", "far above", "far below", "mostly censored", "ties"],
+)
+def test_the_global_maximum_is_found(tau, theta2, n, observe):
+    data = observe(RayleighMixture(tau, 2, theta2).sample((200, n), rng=1))
+    fit = mixture.mle(data)
+    height = fit.loglik(data)
+    reference = np.array([many_start_search(row.time, row.failed) for row in data.samples()])
+    assert np.mean(height > reference - 1e-4) >= 0.995
+    assert np.mean(reference > height - 1e-4) > 0.5  # the reference is a real contender
+    assert np.all(height >= rayleigh.mle(data).loglik(data) - 1e-9)
+    assert np.all(fit.theta1 <= fit.theta2)
+
+
+def test_each_status():
+    bulk = np.linspace(1, 2, 20)
+    for data in (bulk, [3.0] * 5, [3.0]):
+        fit = mixture.mle(data)
+        assert (fit.status, fit.tau) == ("one component", 0)
+        assert fit.theta1 == fit.theta2 == pytest.approx(np.mean(np.square(data)))
+    fit = mixture.mle([*bulk, 1000])  # so far out that each part is fitted alone
+    assert fit.status == "few points"
+    assert_allclose([fit.tau, fit.theta1, fit.theta2], [1 / 21, np.mean(bulk**2), 1e6], rtol=1e-3)
+    assert mixture.mle([*bulk, *1000 * bulk]).status == "two components"
+    fit = mixture.mle(Lifetimes.type1([*bulk, *[99] * 5], 50))
+    assert (fit.status, fit.tau) == ("never fails", pytest.approx(0.2, rel=1e-3))
+
+
+def test_no_failures():
+    with pytest.raises(NoEstimateError, match="No unit failed"):
+        mixture.mle(Lifetimes([1, 2], [0, 0]))
+    fit = mixture.mle(Lifetimes([[1, 2], [1, 2]], [[0, 0], [1, 1]]))
+    assert fit.status.tolist() == ["no estimate", "one component"]
+    assert np.isnan(fit.reliability(1)).tolist() == [True, False]
+    assert np.isnan(mixture.mle(Lifetimes([[1, 2]], [[0, 0]])).tau).all()
+
+
+def test_censored_derivatives_equal_finite_differences():
+    data, point = (
+        Lifetimes.type1(RayleighMixture(0.3, 1, 6).sample(40, rng=1), 2),
+        np.array([0.4, 1.5, 5]),
+    )
+    gradient, hessian = mixture.derivatives(data, RayleighMixture(*point))
+    found = optimize.approx_fprime(point, lambda p: RayleighMixture(*p).loglik(data))
+    assert_allclose(gradient, found, rtol=1e-4)
+    found = optimize.approx_fprime(
+        point, lambda p: mixture.derivatives(data, RayleighMixture(*p))[0]
+    )
+    assert_allclose(hessian, found, rtol=1e-4)
+
+
+def test_em_and_the_path_go_uphill_to_a_fixed_point():
+    x, start = RayleighMixture(0.3, 1, 30).sample(80, rng=1), RayleighMixture(0.5, 2, 5)
+    heights, fit = mixture.path(x, start).loglik(x), mixture.mle(x)
+    assert np.all(np.diff(heights) >= -1e-9)
+    assert_allclose(heights[[0, -1]], [start.loglik(x), fit.loglik(x)])
+    assert mixture.em_step(x, start).loglik(x) > heights[0]
+    assert mixture.em_step(x, fit).theta2 == pytest.approx(fit.theta2, rel=1e-4)
+
+
+def test_refusals():
+    with pytest.raises(ValueError, match="tau is 1.5"):
+        RayleighMixture(1.5, 1, 2)
+    with pytest.raises(ValueError, match="strictly between"):
+        mixture.em_step([1, 2], RayleighMixture(0, 1, 2))
+    with pytest.raises(ValueError, match=r"time\[0\] is 0"):
+        mixture.mle([0, 1, 2])
+    with pytest.raises(ValueError, match="orders of magnitude"):
+        mixture.mle([1e-70, 1, 2])

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from reliest import Lifetimes, NoEstimateError, pareto
+
+X = np.array([2.1, 2.4, 3.3, 2.0, 7.9, 2.8, 4.6])
+METHODS = [
+    pareto.mle,
+    pareto.moments,
+    pareto.least_squares,
+    pareto.mean_minimum,
+    pareto.median,
+    pareto.umvue,
+]
+
+
+def scipys(fit):
+    return stats.pareto(fit.alpha, scale=fit.k)
+
+
+def test_each_fit_meets_its_definition_according_to_scipy():
+    fit = pareto.mle(X)
+    assert_allclose([fit.alpha, 0, fit.k], stats.pareto.fit(X, floc=0))
+    assert_allclose(scipys(pareto.moments(X)).stats(), [X.mean(), X.var(ddof=1)])
+    fit = pareto.mean_minimum(X)
+    assert_allclose(
+        [scipys(fit).mean(), stats.pareto.mean(7 * fit.alpha, scale=fit.k)], [X.mean(), 2]
+    )
+    assert scipys(pareto.median(X)).median() == pytest.approx(2.8)
+    fit, line = (
+        pareto.least_squares(X),
+        stats.linregress(np.log(np.sort(X)), np.log(np.arange(7, 0, -1) / 8)),
+    )
+    assert_allclose([-fit.alpha, fit.alpha * np.log(fit.k)], [line.slope, line.intercept])
+
+
+def test_censored_mle_by_hand_ignores_a_unit_withdrawn_before_the_first_failure():
+    data = Lifetimes([1, 2, 4, 8], [0, 1, 1, 0])
+    fit = pareto.mle(data)
+    assert_allclose([fit.alpha, fit.k], [2 / np.log(8), 2])
+    fall = fit.loglik(data) - pareto.Pareto(
+        np.array(pareto.interval(data, method="likelihood")), 2
+    ).loglik(data)
+    assert_allclose(2 * fall, stats.chi2.ppf(0.95, 1))
+
+
+@pytest.mark.parametrize("failures", [8, 6])
+def test_umvues_are_unbiased_and_intervals_cover_in_simulation(failures):
+    law = stats.pareto(2.5, scale=3)
+    data = Lifetimes.type2(law.rvs((50_000, 8), random_state=1), failures)
+    fit = pareto.umvue(data)
+    scores = [(fit.alpha, 2.5), (fit.k, 3)]
+    scores += [(pareto.umvue_reliability(data, t), law.sf(t)) for t in (3.05, 4, 9)]
+    for parameter, truth in ("alpha", 2.5), ("k", 3):
+        low, high = pareto.interval(data, parameter=parameter, level=0.8)
+        scores += [(low > truth, 0.1), (high < truth, 0.1)]
+    for values, expected in scores:
+        assert abs(values.mean() - expected) < 4 * stats.sem(values)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_equal_values_are_refused_alone_and_nan_in_a_batch(method):
+    for sample in ([0.1] * 7, [5]):
+        with pytest.raises(NoEstimateError, match="All the values are equal"):
+            method(sample)
+    batch = method([[0.1] * 7, X])
+    assert_allclose([batch.alpha, batch.k], [[np.nan, method(X).alpha], [np.nan, method(X).k]])
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("unit", [1e-300, 1e300])
+def test_extreme_units(method, unit):
+    assert method(X * unit).alpha == pytest.approx(method(X).alpha)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: pareto.median([1, 1, 1, 2, 5]), "median equals the minimum"),
+        (lambda: pareto.mle([0, 1, 2]), r"time\[0\] is 0.0"),
+        (lambda: pareto.mle(Lifetimes([1, 2], [0, 0])), "No unit failed"),
+        (lambda: pareto.moments(Lifetimes.type2(X, 4)), "Use mle"),
+        (lambda: pareto.umvue([1, 2]), "three failures"),
+        (lambda: pareto.umvue([1, 1e5, 1e9]), "not positive"),
+        (lambda: pareto.umvue(Lifetimes.type1(X, 5)), "type I"),
+        (lambda: pareto.interval(Lifetimes.type1(X, 5)), "likelihood"),
+        (lambda: pareto.interval(X, parameter="beta"), "parameter is 'beta'"),
+        (lambda: pareto.interval(X, parameter="k", method="likelihood"), "if exact"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
