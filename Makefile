@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: book test lab refresh clean
+.PHONY: book test lab refresh bench coursework grade clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
@@ -22,6 +22,10 @@ lab: $(READY)
 refresh: $(READY)
 	$(BIN)/jupyter nbconvert --execute --inplace --coalesce-streams \
 		--ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
+
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e '.[bench]'
+	$(BIN)/python tests/benchmarks/bench.py
 
 clean:
 	rm -rf _build

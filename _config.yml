@@ -16,13 +16,23 @@ parse:
 bibtex_bibfiles: [book/references.bib]
 
 sphinx:
-  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline]
+  extra_extensions:
+    [sphinx_exercise, sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     book_site: book/_ext
+    book_results: book/_ext
   config:
     language: en
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    autodoc_default_options: {members: true}
+    autodoc_member_order: bysource
+    autodoc_typehints: none # they are aliases such as Floats, and the docstrings say more
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    toc_object_entries: false
+    default_role: code
+    nitpick_ignore_regex: [['py:.*', 'pandas.*']] # no inventory is fetched from the web
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_title: Estimating Reliability

@@ -1,6 +1,11 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Foundations
+    chapters:
+      - file: book/foundations/lifetimes
+      - file: book/foundations/risk
+      - file: book/foundations/simulation
   - caption: The papers
     chapters:
       - file: book/papers/lomax
@@ -8,10 +13,20 @@ parts:
       - file: book/papers/rayleigh_censored
       - file: book/papers/pareto
       - file: book/papers/rayleigh_contaminated
+  - caption: Beyond the papers
+    chapters:
+      - file: book/beyond/one_pivot
+      - file: book/beyond/your_data
   - caption: Reference
     chapters:
+      - file: book/reference/scoreboard
       - file: book/reference/verdicts
+      - file: book/reference/notation
       - file: book/reference/package
+      - file: book/reference/files
+      - file: book/reference/api
+      - file: book/reference/speed
+      - file: book/reference/instructors
       - file: book/reference/data
       - file: book/reference/bibliography
       - file: book/reference/contributing

@@ -8,12 +8,28 @@ The last axis of the data is the sample, so an array of shape (5000, 25) gives 5
 1.275 0.202
 """
 
-from reliest import datasets, lomax, losses, mixture, pareto, priors, rayleigh, study
+from reliest import (
+    datasets,
+    lomax,
+    losses,
+    mixture,
+    models,
+    pareto,
+    priors,
+    rayleigh,
+    study,
+    weibull,
+)
+from reliest._distribution import Distribution
 from reliest._validate import NoEstimateError
+from reliest.datasets import read_lifetimes
+from reliest.exposure import Exposure
 from reliest.interval import Interval
 from reliest.lifetimes import Lifetimes
 
 __all__ = [
+    "Distribution",
+    "Exposure",
     "Interval",
     "Lifetimes",
     "NoEstimateError",
@@ -21,8 +37,11 @@ __all__ = [
     "lomax",
     "losses",
     "mixture",
+    "models",
     "pareto",
     "priors",
     "rayleigh",
+    "read_lifetimes",
     "study",
+    "weibull",
 ]

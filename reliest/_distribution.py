@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +31,14 @@ class Distribution(ABC):
     @abstractmethod
     def mean(self) -> Floats:
         """The mean lifetime, which may be infinite."""
+
+    @abstractmethod
+    def to_scipy(self) -> Any:
+        """The same distribution, as SciPy's."""
+
+    def _hazard_times(self, factor: Floats) -> Self:
+        """The model with its hazard multiplied by `factor`, if the family has one."""
+        raise TypeError(f"A multiple of its hazard is not a {type(self).__name__}.")
 
     def cumulative_hazard(self, t: ArrayLike) -> Floats:
         """-ln R(t): the hazard accumulated by time `t`."""
@@ -92,7 +101,8 @@ class Distribution(ABC):
 
     def _set(self, **parameters: Floats) -> None:
         """Store checked parameters on a frozen instance."""
-        validate.common_shape(**{name: np.shape(value) for name, value in parameters.items()})
+        if np.ndarray in map(type, parameters.values()):
+            validate.common_shape(**{name: np.shape(value) for name, value in parameters.items()})
         self.__dict__.update(parameters)
 
     @property
@@ -107,8 +117,8 @@ class Distribution(ABC):
 
 def log1p_ratio(x: Array, y: Floats) -> Array:
     """ln(1 + x/y) for x >= 0, even where x/y is tiny or overflows."""
-    ratio = x / y
-    if np.isinf(ratio).any():
+    ratio = np.asarray(x / y)
+    if np.fmax.reduce(ratio, axis=None, initial=0) == np.inf:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.logaddexp(0, np.log(x) - np.log(y))
-    return np.log1p(ratio)
+    return np.log1p(ratio, out=ratio)

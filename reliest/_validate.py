@@ -1,13 +1,15 @@
 """Refusals: input that is invalid, and estimates that do not exist."""
 
+import sys
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = Any  # a float for one sample, an array of floats for a batch
+_TINY, _HUGE = sys.float_info.min, sys.float_info.max
 
 
 class NoEstimateError(ValueError):
@@ -16,7 +18,7 @@ class NoEstimateError(ValueError):
 
 def require(ok: ArrayLike, name: str, values: ArrayLike, remedy: str) -> None:
     """Raise a ValueError that names the first value for which `ok` is false, and its position."""
-    if np.all(ok):
+    if ok is True or np.asarray(ok).all():
         return
     ok, values = np.broadcast_arrays(ok, values)
     first = np.unravel_index(np.argmin(ok), ok.shape)
@@ -55,17 +57,38 @@ def times(name: str, values: ArrayLike) -> Array:
     return array
 
 
+def is_scalar(value: object) -> TypeGuard[float]:
+    """Whether this is an ordinary single number, which is far quicker to check than an array."""
+    return type(value) in (float, int, np.float64)
+
+
+def is_float_array(value: object) -> TypeGuard[Array]:
+    """Whether this is an ordinary array of floats, with at least one axis and one value."""
+    return type(value) is np.ndarray and value.dtype == float and value.ndim > 0 and value.size > 0
+
+
+def fits_float(values: Floats) -> bool:
+    """Whether all the values are positive, and have neither overflowed nor underflowed."""
+    if isinstance(values, float):
+        return _TINY <= values <= _HUGE
+    return bool(values.min() >= _TINY and values.max() <= _HUGE)
+
+
 def positive(name: str, values: ArrayLike, *, gaps: bool = False) -> Floats:
     """A read-only copy of positive, finite values.
 
     With `gaps` an array may hold NaN, which marks a sample of a batch that has no estimate.
     """
+    if is_scalar(values) and 0 < values < _HUGE:
+        return float(values)
     array = reals(name, values)
     return _parameter(name, array, array > 0, "it must be positive and finite", gaps)
 
 
 def non_negative(name: str, values: ArrayLike, *, gaps: bool = False) -> Floats:
     """As `positive`, but 0 is allowed."""
+    if is_scalar(values) and 0 <= values < _HUGE:
+        return float(values)
     array = reals(name, values)
     return _parameter(name, array, array >= 0, "it must be finite, and 0 or more", gaps)
 
@@ -82,6 +105,8 @@ def _parameter(name: str, array: Array, ok: Array, remedy: str, gaps: bool) -> F
 
 def number(name: str, value: float) -> float:
     """One finite real number."""
+    if is_scalar(value) and abs(value) < _HUGE:
+        return float(value)
     array = reals(name, value)
     if array.ndim:
         raise ValueError(f"{name} has shape {array.shape}: give one number.")
@@ -104,6 +129,8 @@ def tail_area(level: float) -> float:
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     """The shape to which the named shapes broadcast."""
+    if len(distinct := set(shapes.values()) - {()}) <= 1:
+        return distinct.pop() if distinct else ()
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
@@ -122,17 +149,19 @@ def plain(values: ArrayLike) -> Floats:
 
 def where_exists(values: ArrayLike, exists: ArrayLike, why: str) -> Floats:
     """Keep the estimates that exist. Otherwise one sample raises, and a batch gets NaN."""
+    exists = np.asarray(exists)
+    if exists.shape == np.shape(values) and exists.all():
+        return plain(np.asarray(values, dtype=float))
     result = np.where(exists, values, np.nan)
     if result.ndim == 0 and not exists:
         raise NoEstimateError(why)
     return plain(result)
 
 
-def representable(values: ArrayLike) -> Floats:
+def representable(values: Floats) -> Floats:
     """Refuse a positive result that has overflowed or underflowed."""
-    array = np.asarray(values)
     return where_exists(
-        array,
-        (array >= np.finfo(float).tiny) & (array < np.inf),
+        values,
+        (values >= _TINY) & (values <= _HUGE),
         "The result cannot be held in a float: express the data in another unit.",
     )

@@ -1,10 +1,13 @@
 """Times, failure flags, and the censoring scheme that produced them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import stats
 
 from reliest import _validate as validate
 from reliest._validate import Array
@@ -27,8 +30,9 @@ class Lifetimes:
     Attributes
     ----------
     scheme
-        ``"complete"``, ``"type I"``, ``"type II"``, or ``"right censored"`` for flags that come
-        with no stopping rule. Some exact results hold for some schemes only.
+        ``"complete"``, ``"type I"``, ``"type II"``, ``"progressive type II"``,
+        ``"missing at random"``, or ``"right censored"`` for flags that come with no stopping rule.
+        Some exact results hold for some schemes only.
 
     Examples
     --------
@@ -73,6 +77,62 @@ class Lifetimes:
         stop = np.take_along_axis(times, first[..., -1:], axis=-1)
         return cls._of(np.minimum(times, stop), failed, "type II")
 
+    @classmethod
+    def progressive(cls, times: ArrayLike, removals: Sequence[int]) -> Self:
+        """Progressive type II censoring: at the i-th failure, withdraw ``removals[i]`` survivors.
+
+        Those withdrawn are the last survivors in the order given. That is a random choice as long
+        as the order has nothing to do with the lifetimes, so do not sort them.
+
+        >>> Lifetimes.progressive([7, 2, 5, 9, 3], [1, 2]).time
+        array([5., 2., 5., 5., 2.])
+        """
+        time = _checked_times(times)
+        plan = [validate.count("a removal", removal, least=0) for removal in removals]
+        if len(plan) + sum(plan) != time.shape[-1]:
+            raise ValueError(
+                f"{len(plan)} failures and {sum(plan)} removals must account for all "
+                f"{time.shape[-1]} units. The last removal takes every unit that is left."
+            )
+        running, failed = np.ones(time.shape, dtype=bool), np.zeros(time.shape, dtype=bool)
+        for removal in plan:
+            next_up = np.where(running, time, np.inf).argmin(axis=-1, keepdims=True)
+            np.put_along_axis(failed, next_up, True, axis=-1)
+            running &= ~failed
+            leaving = running & (np.cumsum(running[..., ::-1], axis=-1)[..., ::-1] <= removal)
+            time = np.where(leaving, np.take_along_axis(time, next_up, axis=-1), time)
+            running &= ~leaving
+        return cls._of(time, failed, "progressive type II")
+
+    @classmethod
+    def with_missing(cls, times: ArrayLike) -> Self:
+        """Complete lifetimes of which some, marked NaN, were lost for reasons unrelated to them.
+
+        A lost unit is kept as one censored at time 0, which says nothing about its life. Samples
+        of a batch can thus lose different numbers of units.
+        """
+        values = validate.reals("time", times)
+        seen = ~np.isnan(values)
+        return cls._of(_checked_times(np.where(seen, values, 0)), seen, "missing at random")
+
+    @classmethod
+    def from_scipy(cls, data: Any) -> Self:
+        """Convert a `scipy.stats.CensoredData`. The failures come first."""
+        # SciPy has no public way to read the values back.
+        if len(data._left) or len(data._interval):
+            raise ValueError(
+                "The data are left or interval censored: only right censoring is handled."
+            )
+        return cls(
+            np.r_[data._uncensored, data._right], np.arange(len(data)) < len(data._uncensored)
+        )
+
+    def to_scipy(self) -> Any:
+        """One sample as a `scipy.stats.CensoredData`."""
+        if self.time.ndim > 1:
+            raise ValueError("SciPy takes one sample at a time: convert each of data.samples().")
+        return stats.CensoredData.right_censored(self.time, ~self.failed)
+
     @property
     def n(self) -> int:
         """The number of units in a sample."""
@@ -81,7 +141,10 @@ class Lifetimes:
     @property
     def failures(self) -> Any:
         """The number of failures in the sample, or in each sample of a batch."""
-        counts = np.count_nonzero(self.failed, axis=-1)
+        if self.scheme == "complete":
+            counts = np.full(self.time.shape[:-1], self.n)
+        else:
+            counts = self.failed.sum(axis=-1)
         return counts if np.ndim(counts) else int(counts)
 
     def samples(self) -> list[Self]:
@@ -94,6 +157,11 @@ class Lifetimes:
         batch = f"{self.time.size // self.n} samples of {self.n}: " if self.time.ndim > 1 else ""
         counts = f"{m} failure{'' if m == 1 else 's'}, {self.time.size - m} censored"
         return f"Lifetimes({batch}{counts}; {self.scheme})"
+
+    def _require_failures_after(self, start: Any, remedy: str) -> None:
+        if not self.time.min() > np.max(start):
+            ok = (self.time > np.asarray(start)[..., None]) | ~self.failed
+            validate.require(ok, "time", self.time, remedy)
 
     @classmethod
     def _of(cls, time: Array, failed: Array, scheme: str) -> Self:
@@ -110,27 +178,32 @@ Data: TypeAlias = Lifetimes | ArrayLike
 
 
 def as_lifetimes(data: Data) -> Lifetimes:
-    """Read anything but a `Lifetimes` as complete lifetimes."""
+    """Read a plain array as complete lifetimes."""
+    if isinstance(data, stats.CensoredData):
+        return Lifetimes.from_scipy(data)
     return data if isinstance(data, Lifetimes) else Lifetimes(data)
 
 
 def _checked_times(values: ArrayLike) -> Array:
+    if isinstance(values, pd.DataFrame):  # its rows would be taken for samples
+        raise ValueError('Give columns, not a table: Lifetimes(table["time"], table["failed"]).')
     time = validate.reals("time", values).copy()
     if time.ndim == 0:
         raise ValueError(f"time is the single number {time}: give a sequence, such as [{time}].")
     if time.size == 0:
         raise ValueError(f"time is empty (shape {time.shape}): give at least one lifetime.")
+    if time.min() >= 0 and time.max() < np.inf:
+        return time
     validate.require(~np.isnan(time), "time", time, "fill in or remove a missing time")
     validate.require(time >= 0, "time", time, "a lifetime cannot be negative")
-    validate.require(
-        time < np.inf, "time", time, "give the time last seen running, and mark it as not failed"
-    )
+    remedy = "give the time last seen running, and mark it as not failed"
+    validate.require(time < np.inf, "time", time, remedy)
     return time
 
 
 def _checked_flags(values: ArrayLike | None, shape: tuple[int, ...]) -> Array:
     if values is None:
-        return np.ones(shape, dtype=bool)
+        return np.broadcast_to(True, shape)
     if np.ma.is_masked(values):
         raise ValueError("failed has masked entries: fill them in, or remove those units.")
     flags = values if isinstance(values, np.ndarray) else np.asarray(values, dtype=object)

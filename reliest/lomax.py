@@ -1,31 +1,33 @@
-"""The Lomax distribution, and estimators of its shape alpha when its scale beta is known.
+"""The Lomax distribution, and estimators of its shape alpha and its scale beta.
 
 On the clock H(t) = ln(1 + t/beta) a Lomax lifetime is exponential with rate alpha. Below, m is
 the number of failures in a sample (n, if it is complete) and T is the sum of H over its units.
 """
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import stats
 
+from reliest import _search
 from reliest import _validate as validate
 from reliest._distribution import Distribution, log1p_ratio
-from reliest._exposure import Exposure
+from reliest._region import Region, Sweep
 from reliest._validate import Array, Floats
+from reliest.exposure import Exposure, is_profiled
 from reliest.interval import Interval
-from reliest.lifetimes import Data
+from reliest.lifetimes import Data, Lifetimes, as_lifetimes
 from reliest.posterior import Posterior
 from reliest.priors import Jeffreys, Prior
 
-__all__ = ["Lomax", "interval", "mle", "posterior", "umvue", "umvue_reliability"]
+__all__ = ["Lomax", "bound", "interval", "mle", "posterior", "umvue", "umvue_reliability"]
 
 
 @dataclass(frozen=True)
 class Lomax(Distribution):
     """R(t) = (1 + t/beta)^-alpha and f(t) = (alpha/beta) (1 + t/beta)^-(alpha + 1), for t >= 0.
-
-    This is ``scipy.stats.lomax(alpha, scale=beta)``.
 
     >>> print(f"{Lomax(alpha=3, beta=2).reliability(2):.3f}")
     0.125
@@ -45,6 +47,13 @@ class Lomax(Distribution):
         with np.errstate(divide="ignore"):
             return validate.plain(self.beta / np.maximum(self.alpha - 1, 0))
 
+    def to_scipy(self) -> Any:
+        """``scipy.stats.lomax(alpha, scale=beta)``."""
+        return stats.lomax(self.alpha, scale=self.beta)
+
+    def _hazard_times(self, factor: Floats) -> Self:
+        return type(self)(self.alpha * factor, self.beta)
+
     def _cumulative_hazard(self, t: Array) -> Array:
         return self.alpha * _clock(t, self.beta)
 
@@ -55,14 +64,28 @@ class Lomax(Distribution):
     def _time_at(self, cumulative_hazard: Array) -> Array:
         return self.beta * np.expm1(cumulative_hazard / self.alpha)
 
+    def _draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+        """`_time_at`, worked in place, because a study spends most of its time here."""
+        x = rng.standard_exponential(shape)
+        x /= self.alpha
+        np.expm1(x, out=x)
+        x *= self.beta
+        return x
 
-def mle(data: Data, *, beta: ArrayLike) -> Lomax:
-    """The maximum likelihood fit: alpha = m/T.
+
+def mle(data: Data, *, beta: ArrayLike | None = None) -> Lomax:
+    """The maximum likelihood fit: alpha = m/T. Without `beta`, that is fitted too.
+
+    Light-tailed data then have no fit. And a failure at time 0 makes the likelihood unbounded as
+    beta shrinks to 0; the fit ignores that spike, and is the highest peak at a positive beta.
 
     >>> print(f"{mle([2, 6, 14], beta=2).alpha:.4f}")  # T = 6 ln 2
     0.7213
     """
-    return Lomax(_exposure(data, beta).mle(), beta)
+    data = as_lifetimes(data)
+    if beta is None:
+        return _given(data, validate.representable(_search.lomax_scale(data)))
+    return _given(data, validate.positive("beta", beta))
 
 
 def umvue(data: Data, *, beta: ArrayLike) -> Lomax:
@@ -94,18 +117,39 @@ def posterior(data: Data, *, beta: ArrayLike, prior: Prior = Jeffreys()) -> Post
 
 
 def interval(
-    data: Data, *, beta: ArrayLike, level: float = 0.95, method: str = "exact"
+    data: Data,
+    *,
+    beta: ArrayLike | None = None,
+    parameter: str = "alpha",
+    level: float = 0.95,
+    method: str | None = None,
 ) -> Interval:
-    """A confidence interval for alpha.
+    """A confidence interval for alpha or, if it is not given, for beta.
 
-    The ``"exact"`` method rests on 2 alpha T being chi-squared with 2m degrees of freedom, and
-    needs a complete or type II sample. The ``"likelihood"`` method inverts the likelihood-ratio
-    test; it is approximate, and suits any right censoring.
+    With `beta`, the default method is ``"exact"``. It rests on 2 alpha T being chi-squared with 2m
+    degrees of freedom, and needs a complete or type II sample. The ``"likelihood"`` method is
+    approximate, suits any right censoring, and is the only one when beta is unknown. Its upper
+    end is then infinite if the data do not rule out an exponential.
 
     >>> interval([2, 6, 14], beta=2)
     0.148759 to 1.73717 (95% exact chi-squared interval)
     """
-    return _exposure(data, beta).interval(level, method)
+    if not is_profiled(beta, method, parameter, ("alpha", "beta")):
+        return _exposure(data, beta).interval(level, method or "exact")
+    data = as_lifetimes(data)
+    sweep = _sweep(data)
+    region = Region(data, sweep, level)
+    low, high = ends = region.interval(lambda fit: getattr(fit, parameter))
+    endless = region.interval(lambda fit: fit.beta).high >= 0.99 * np.exp(sweep.highest)
+    return Interval(low, validate.plain(np.where(endless, np.inf, high)), level, ends.method)
+
+
+def bound(data: Data, *, beta: ArrayLike, level: float = 0.95) -> Lomax:
+    """The model at an upper confidence bound for alpha, which exists even with no failures.
+
+    Its reliability, mean and quantiles are lower confidence bounds.
+    """
+    return Lomax(_exposure(data, beta).bound(level), beta)
 
 
 def _clock(t: Array, beta: Floats) -> Array:
@@ -113,5 +157,22 @@ def _clock(t: Array, beta: Floats) -> Array:
     return log1p_ratio(np.maximum(t, 0), beta)
 
 
-def _exposure(data: Data, beta: ArrayLike) -> Exposure:
-    return Exposure(data, _clock, validate.positive("beta", beta), power=1)
+def _given(data: Lifetimes, beta: Floats) -> Lomax:
+    return Lomax(Exposure._shared(data, log1p_ratio, beta, power=1).mle(), beta)
+
+
+def _sweep(data: Lifetimes) -> Sweep:
+    """Sweep ln beta, stopping short of the spike that a failure at time 0 would make."""
+    best = np.log(mle(data).beta)
+    shortest = np.min(data.time, axis=-1, where=data.time > 0, initial=np.inf)
+    depth = np.where(np.any(data.failed & (data.time == 0), axis=-1), 0, 40)
+    with np.errstate(divide="ignore"):
+        lowest = np.minimum(np.log(shortest), best) - depth
+        highest = np.log(data.time.max(axis=-1)) + _search.LOMAX_REACH
+    return Sweep(
+        lambda u: _given(data, np.exp(u)), best, lowest.clip(-700), np.minimum(highest, 709)
+    )
+
+
+def _exposure(data: Data, beta: Floats) -> Exposure:
+    return Exposure._shared(data, log1p_ratio, validate.positive("beta", beta), power=1)

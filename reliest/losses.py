@@ -1,11 +1,8 @@
-"""Loss functions, each with the Bayes rule that minimises its posterior mean.
-
-Every rule here is made of the posterior's power means, M(k) = E[parameter^k]^(1/k).
-"""
+"""Loss functions, each with the Bayes rule that minimises its posterior mean."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +10,10 @@ from numpy.typing import ArrayLike
 from reliest import _validate as validate
 from reliest._validate import Floats, plain
 
-__all__ = ["Entropy", "Loss", "RelativeSquared", "Squared"]
+if TYPE_CHECKING:
+    from reliest.posterior import Posterior
+
+__all__ = ["Absolute", "Entropy", "Linex", "Loss", "RelativeSquared", "Squared"]
 
 
 class Loss(ABC):
@@ -28,7 +28,7 @@ class Loss(ABC):
         """The loss of reporting `d`, for arguments that have been checked."""
 
     @abstractmethod
-    def bayes_rule(self, power_mean: Callable[[float], Floats]) -> Floats:
+    def bayes_rule(self, posterior: "Posterior") -> Floats:
         """The estimate with the least posterior expected loss."""
 
 
@@ -43,8 +43,8 @@ class Squared(Loss):
     def cost(self, d: Floats, truth: Floats) -> Floats:
         return np.square(d - truth)
 
-    def bayes_rule(self, power_mean: Callable[[float], Floats]) -> Floats:
-        return power_mean(1)
+    def bayes_rule(self, posterior: "Posterior") -> Floats:
+        return posterior.power_mean(1)
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,9 @@ class RelativeSquared(Loss):
     def cost(self, d: Floats, truth: Floats) -> Floats:
         return np.square((d - truth) / truth)
 
-    def bayes_rule(self, power_mean: Callable[[float], Floats]) -> Floats:
-        second = power_mean(-2)
-        return second * (second / power_mean(-1))
+    def bayes_rule(self, posterior: "Posterior") -> Floats:
+        second = posterior.power_mean(-2)
+        return second * (second / posterior.power_mean(-1))
 
 
 @dataclass(frozen=True)
@@ -81,5 +81,38 @@ class Entropy(Loss):
         z = self.r * np.log(d / truth)
         return np.expm1(z) - z
 
-    def bayes_rule(self, power_mean: Callable[[float], Floats]) -> Floats:
-        return power_mean(-self.r)
+    def bayes_rule(self, posterior: "Posterior") -> Floats:
+        return posterior.power_mean(-self.r)
+
+
+@dataclass(frozen=True)
+class Absolute(Loss):
+    """The size of the error, whatever its sign. The Bayes rule is the posterior median."""
+
+    def cost(self, d: Floats, truth: Floats) -> Floats:
+        return np.abs(d - truth)
+
+    def bayes_rule(self, posterior: "Posterior") -> Floats:
+        return posterior.quantile(0.5)
+
+
+@dataclass(frozen=True)
+class Linex(Loss):
+    """exp(v e) - v e - 1, where e = d - truth: linear on one side and exponential on the other.
+
+    A positive `v` makes an overestimate the costlier error. It is in the reciprocal of the
+    parameter's unit. The Bayes rule is -ln E[exp(-v parameter)] / v.
+    """
+
+    v: float
+
+    def __post_init__(self) -> None:
+        v = validate.number("v", self.v)
+        validate.require(v != 0, "v", self.v, "every loss would be 0, so choose another v")
+
+    def cost(self, d: Floats, truth: Floats) -> Floats:
+        z = self.v * (d - truth)
+        return np.expm1(z) - z
+
+    def bayes_rule(self, posterior: "Posterior") -> Floats:
+        return -posterior.log_laplace(self.v) / self.v

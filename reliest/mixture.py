@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from reliest import _climb, rayleigh
 from reliest import _validate as validate
@@ -40,6 +40,14 @@ class RayleighMixture(Distribution):
         """The weighted mean of the components' means."""
         first, second = (rayleigh.Rayleigh(theta).mean() for theta in (self.theta1, self.theta2))
         return plain((1 - self.tau) * first + self.tau * second)
+
+    def to_scipy(self) -> Any:
+        """A `scipy.stats.Mixture`, which takes one set of parameters and not a batch."""
+        unit, tau = stats.make_distribution(stats.rayleigh)(), validate.number("tau", self.tau)
+        parts = [
+            unit * np.sqrt(validate.number("theta", x) / 2) for x in (self.theta1, self.theta2)
+        ]
+        return stats.Mixture(parts, weights=[1 - tau, tau])
 
     def _hazards(self, t: Array) -> tuple[Array, Array]:
         """Each component's cumulative hazard, kept finite so that they can be subtracted."""

@@ -5,27 +5,34 @@ failure, m is the number of failures, and T is the sum of ln(t/x1) over the unit
 """
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import special, stats
 
+from reliest import _search
 from reliest import _validate as validate
 from reliest._distribution import Distribution, log1p_ratio
-from reliest._exposure import Exposure, require_scheme
+from reliest._pareto_posterior import ParetoPosterior, threshold_ends
+from reliest._region import Sweep
 from reliest._validate import Array, Floats, plain, where_exists
+from reliest.exposure import Exposure, require_scheme
 from reliest.interval import Interval
 from reliest.lifetimes import Data, Lifetimes, as_lifetimes
 from reliest.posterior import gamma_ends
+from reliest.priors import Jeffreys, Prior
 
 __all__ = [
     "Pareto",
+    "ParetoPosterior",
     "interval",
     "least_squares",
     "mean_minimum",
     "median",
     "mle",
     "moments",
+    "posterior",
     "umvue",
     "umvue_reliability",
 ]
@@ -34,8 +41,6 @@ __all__ = [
 @dataclass(frozen=True)
 class Pareto(Distribution):
     """R(t) = (k/t)^alpha and f(t) = alpha R(t) / t, for t >= k.
-
-    This is ``scipy.stats.pareto(alpha, scale=k)``.
 
     >>> print(f"{Pareto(alpha=3, k=2).reliability(4):.3f}")
     0.125
@@ -55,6 +60,13 @@ class Pareto(Distribution):
         with np.errstate(divide="ignore"):
             return plain(self.k * (self.alpha / np.maximum(self.alpha - 1, 0)))
 
+    def to_scipy(self) -> Any:
+        """``scipy.stats.pareto(alpha, scale=k)``."""
+        return stats.pareto(self.alpha, scale=self.k)
+
+    def _hazard_times(self, factor: Floats) -> Self:
+        return type(self)(self.alpha * factor, self.k)
+
     def _cumulative_hazard(self, t: Array) -> Array:
         return self.alpha * _clock(t, self.k)
 
@@ -72,6 +84,13 @@ def mle(data: Data) -> Pareto:
     >>> print(f"{fit.alpha:.6f} {fit.k} {fit.mean()}")
     0.961797 2.0 inf
     """
+    if validate.is_float_array(data):  # a short cut, if all is well
+        x = np.ascontiguousarray(data.T)  # NumPy is quicker along the first axis
+        with np.errstate(all="ignore"):
+            k = x.min(axis=0)
+            alpha = len(x) / np.log(x / k).sum(axis=0)
+        if validate.fits_float(k) and validate.fits_float(alpha):
+            return Pareto(alpha.T, k.T)
     exposure, x1 = _beyond_first(as_lifetimes(data))
     return _fit(exposure.mle(), x1)
 
@@ -160,10 +179,23 @@ def interval(
     if parameter == "alpha":
         low, high = (plain(end / total) for end in gamma_ends(m - 1, level))
         return Interval(low, high, level, "exact chi-squared")
-    tail = validate.tail_area(level)
-    drops = (total / n * np.expm1(-np.log(p) / (m - 1)) for p in (tail, 1 - tail))
-    low, high = (plain(x1 * np.exp(-drop)) for drop in drops)
-    return Interval(low, high, level, "exact F")
+    return Interval(*threshold_ends(x1, n, m - 1, total, level), level, "exact F")
+
+
+def posterior(data: Data, *, prior: Prior = Jeffreys()) -> ParetoPosterior:
+    """The joint posterior, from `prior` on alpha and the prior 1/k on the threshold.
+
+    Any right censoring is allowed that begins after the first failure.
+
+    >>> print(f"{posterior([2, 4, 8, 16]).estimate():.4f}")  # (m - 1)/T
+    0.7213
+    """
+    data = as_lifetimes(data)
+    exposure, x1 = _beyond_first(data)
+    early = (data.time > 0) & (data.time < x1[..., None])
+    validate.require(~early, "time", data.time, "it is censored before any failure. Use mle")
+    exposure.m = exposure.m - 1  # integrating out k uses up one failure
+    return ParetoPosterior(exposure.posterior(prior), x1, np.count_nonzero(data.time, axis=-1))
 
 
 def _clock(t: Array, k: Floats) -> Array:
@@ -173,15 +205,8 @@ def _clock(t: Array, k: Floats) -> Array:
 
 def _first_failure(data: Lifetimes) -> Array:
     """x1; or NaN, in a batch, for a sample with no failure or with no unit beyond the first."""
-    ok = (data.time > 0) | ~data.failed
-    validate.require(ok, "time", data.time, "a Pareto failure time must be positive")
-    x1 = np.min(data.time, axis=-1, where=data.failed, initial=np.inf)
-    x1 = where_exists(x1, x1 < np.inf, "No unit failed, so there is no estimate. Test for longer.")
-    why = (
-        "All the values are equal (or none lies beyond the first failure), so alpha would be "
-        "infinite. The fit needs at least two distinct times."
-    )
-    return np.asarray(where_exists(x1, data.time.max(axis=-1) > x1, why))
+    data._require_failures_after(0, "a Pareto failure time must be positive")
+    return _search.first_failure(data)
 
 
 def _beyond_first(data: Lifetimes) -> tuple[Exposure, Array]:
@@ -189,12 +214,23 @@ def _beyond_first(data: Lifetimes) -> tuple[Exposure, Array]:
     return Exposure(data, _clock, x1, power=1), x1
 
 
-def _gamma_law(data: Data, what: str, alternative: str) -> tuple[int, Array, Array, Array]:
-    """n, m, x1 and T, for a scheme under which T is gamma with shape m - 1."""
+def _sweep(data: Lifetimes) -> Sweep:
+    """Sweep ln(k/x1), which is at most 0."""
+    x1 = _first_failure(data)
+
+    def fit_at(u: Array) -> Pareto:
+        k = np.maximum(x1 * np.exp(u), 1e-307)
+        return Pareto(Exposure(data, _clock, k, power=1).mle(), k)
+
+    return Sweep(fit_at, 0 * x1, -100, 0)
+
+
+def _gamma_law(data: Data, what: str, alternative: str) -> tuple[Array, Array, Array, Array]:
+    """n (less any missing units), m, x1 and T, for a scheme under which T is Gamma(m - 1)."""
     data = as_lifetimes(data)
     require_scheme(data.scheme, what, alternative)
     exposure, x1 = _beyond_first(data)
-    return data.n, exposure.m, x1, exposure.T
+    return np.count_nonzero(data.time, axis=-1), exposure.m, x1, exposure.T
 
 
 def _complete(data: Data, what: str) -> tuple[Array, Array]:

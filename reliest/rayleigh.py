@@ -1,4 +1,4 @@
-"""The Rayleigh distribution, and estimators of its scale theta when its shift is known.
+"""The Rayleigh distribution, and estimators of its scale theta and its shift.
 
 On the clock H(t) = (t - shift)^2 a Rayleigh lifetime is exponential with mean theta. Below, m is
 the number of failures in a sample (n, if it is complete) and T is the sum of H over its units.
@@ -7,16 +7,19 @@ theta is in squared units of time. It is not SciPy's scale: ``theta = 2 * scale*
 """
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import special, stats
 
+from reliest import _search
 from reliest import _validate as validate
 from reliest._distribution import Distribution
-from reliest._exposure import Exposure
+from reliest._region import Region, Sweep
 from reliest._risk import scale_mse
 from reliest._validate import Array, Floats
+from reliest.exposure import Exposure, is_profiled
 from reliest.interval import Interval
 from reliest.lifetimes import Data, Lifetimes, as_lifetimes
 from reliest.posterior import Posterior
@@ -24,6 +27,7 @@ from reliest.priors import Jeffreys, Prior
 
 __all__ = [
     "Rayleigh",
+    "bound",
     "exact_mse",
     "interval",
     "median",
@@ -38,8 +42,6 @@ __all__ = [
 @dataclass(frozen=True)
 class Rayleigh(Distribution):
     """R(t) = exp(-(t - shift)^2 / theta) and f(t) = 2 (t - shift) R(t) / theta, for t >= shift.
-
-    This is ``scipy.stats.rayleigh(loc=shift, scale=sqrt(theta / 2))``.
 
     >>> print(f"{Rayleigh(theta=4).reliability(2):.4f}")
     0.3679
@@ -58,6 +60,13 @@ class Rayleigh(Distribution):
         """shift + sqrt(pi theta) / 2."""
         return validate.plain(self.shift + np.sqrt(self.theta) * special.gamma(1.5))
 
+    def to_scipy(self) -> Any:
+        """``scipy.stats.rayleigh(loc=shift, scale=sqrt(theta / 2))``."""
+        return stats.rayleigh(loc=self.shift, scale=np.sqrt(self.theta / 2))
+
+    def _hazard_times(self, factor: Floats) -> Self:
+        return type(self)(self.theta / factor, self.shift)
+
     def _cumulative_hazard(self, t: Array) -> Array:
         return np.square(np.maximum(t - self.shift, 0) / np.sqrt(self.theta))
 
@@ -68,13 +77,21 @@ class Rayleigh(Distribution):
         return self.shift + np.sqrt(self.theta) * np.sqrt(cumulative_hazard)
 
 
-def mle(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
-    """The maximum likelihood fit: theta = T/m.
+def mle(data: Data, *, shift: ArrayLike | None = 0) -> Rayleigh:
+    """The maximum likelihood fit: theta = T/m. With ``shift=None``, the shift is fitted too.
+
+    A fitted shift is never negative, unlike SciPy's `loc`: a life cannot end before it begins.
 
     >>> mle([1, 2, 3, 4])
     Rayleigh(theta=7.5, shift=0.0)
     """
-    return Rayleigh(_exposure(data, shift).mle(), shift)
+    if validate.is_float_array(data) and validate.is_scalar(shift):  # a short cut, if all is well
+        age = data - validate.non_negative("shift", shift)
+        theta = np.einsum("...i,...i", age, age) / age.shape[-1]
+        if age.min() > 0 and validate.fits_float(theta):
+            return Rayleigh(theta, shift)
+    data, known = _checked(data, 0 if shift is None else shift)
+    return _given(data, _search.rayleigh_shift(data) if shift is None else known)
 
 
 def umvue(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
@@ -94,7 +111,7 @@ def minimax(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
     >>> minimax([1, 2, 3, 4]).theta
     6.0
     """
-    return Rayleigh(_exposure(data, shift).minimax_scale(), shift)
+    return Rayleigh(_exposure(data, shift)._minimax_scale(), shift)
 
 
 def median(data: Data, *, shift: ArrayLike = 0) -> Rayleigh:
@@ -136,18 +153,37 @@ def posterior(data: Data, *, shift: ArrayLike = 0, prior: Prior = Jeffreys()) ->
 
 
 def interval(
-    data: Data, *, shift: ArrayLike = 0, level: float = 0.95, method: str = "exact"
+    data: Data,
+    *,
+    shift: ArrayLike | None = 0,
+    parameter: str = "theta",
+    level: float = 0.95,
+    method: str | None = None,
 ) -> Interval:
-    """A confidence interval for theta.
+    """A confidence interval for theta or, with ``shift=None``, for the shift.
 
-    The ``"exact"`` method rests on 2T/theta being chi-squared with 2m degrees of freedom, and
-    needs a complete or type II sample. The ``"likelihood"`` method inverts the likelihood-ratio
-    test; it is approximate, and suits any right censoring.
+    With a known shift, the default method is ``"exact"``. It rests on 2T/theta being chi-squared
+    with 2m degrees of freedom, and needs a complete or type II sample. The ``"likelihood"`` method
+    is approximate, suits any right censoring, and is the only one when the shift is unknown.
 
     >>> interval([1, 2, 3, 4])
     3.42182 to 27.5263 (95% exact chi-squared interval)
     """
-    return _exposure(data, shift).interval(level, method)
+    if not is_profiled(shift, method, parameter, ("theta", "shift")):
+        return _exposure(data, shift).interval(level, method or "exact")
+    data = as_lifetimes(data)
+    return Region(data, _sweep(data), level).interval(lambda fit: getattr(fit, parameter))
+
+
+def bound(data: Data, *, shift: ArrayLike = 0, level: float = 0.95) -> Rayleigh:
+    """The model at a lower confidence bound for theta, which exists even with no failures.
+
+    Its reliability, mean and quantiles are lower confidence bounds.
+
+    >>> print(f"{bound(Lifetimes([500] * 8, [False] * 8)).reliability(200):.3f}")
+    0.942
+    """
+    return Rayleigh(_exposure(data, shift).bound(level), shift)
 
 
 def exact_mse(
@@ -191,15 +227,21 @@ def _clock(t: Array, shift: Floats) -> Floats:
 def _checked(data: Data, shift: ArrayLike) -> tuple[Lifetimes, Floats]:
     data, shift = as_lifetimes(data), validate.non_negative("shift", shift)
     validate.common_shape(shift=np.shape(shift), samples=data.time.shape[:-1])
-    validate.require(
-        (data.time > np.expand_dims(shift, -1)) | ~data.failed,
-        "time",
-        data.time,
-        "a Rayleigh failure must come after the shift. Check the time, or lower the shift",
-    )
+    remedy = "a Rayleigh failure must come after the shift. Check the time, or lower the shift"
+    data._require_failures_after(shift, remedy)
     return data, shift
 
 
-def _exposure(data: Data, shift: ArrayLike) -> Exposure:
+def _given(data: Lifetimes, shift: Floats) -> Rayleigh:
+    return Rayleigh(Exposure._shared(data, _clock, shift, power=-1).mle(), shift)
+
+
+def _sweep(data: Lifetimes, shift: float | None = None) -> Sweep:
+    fit = mle(data, shift=shift)
+    latest = np.nextafter(_search.first_failure(data), 0) if shift is None else shift
+    return Sweep(lambda u: _given(data, u), fit.shift + 0 * fit.theta, shift or 0, latest)
+
+
+def _exposure(data: Data, shift: Floats) -> Exposure:
     data, shift = _checked(data, shift)
-    return Exposure(data, _clock, shift, power=-1)
+    return Exposure._shared(data, _clock, shift, power=-1)

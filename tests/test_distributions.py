@@ -12,6 +12,7 @@ from reliest.lomax import Lomax
 from reliest.mixture import RayleighMixture
 from reliest.pareto import Pareto
 from reliest.rayleigh import Rayleigh
+from reliest.weibull import Weibull
 
 
 class TwoRayleighs(stats.rv_continuous):
@@ -25,6 +26,8 @@ class TwoRayleighs(stats.rv_continuous):
 
 
 CASES = [
+    (Weibull(0.7, 5), stats.weibull_min(0.7, scale=5)),
+    (Weibull(3, 0.1), stats.weibull_min(3, scale=0.1)),
     (Pareto(2.5, 1.5), stats.pareto(2.5, scale=1.5)),
     (Pareto(0.8, 300), stats.pareto(0.8, scale=300)),
     (RayleighMixture(0.2, 2, 8), TwoRayleighs(a=0)(0.2, 1, 2)),
@@ -47,6 +50,7 @@ def test_curves_equal_scipys(ours, scipys):
     assert_allclose(ours.reliability(t), scipys.sf(t), rtol=1e-9)
     assert_allclose(ours.hazard(t), scipys.pdf(t) / scipys.sf(t), rtol=1e-9)
     assert_allclose(ours.cumulative_hazard(t), -scipys.logsf(t), rtol=1e-9)
+    assert_allclose(ours.to_scipy().cdf(t), P, rtol=1e-9)
     assert ours.mean() == pytest.approx(scipys.mean(), rel=1e-9)
 
 

@@ -93,3 +93,20 @@ def test_extreme_units(method, unit):
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_posterior_equals_a_grid_over_both_parameters():
+    alpha = np.linspace(0.005, 12, 1200)[:, None]
+    k = 2 * np.exp(-(np.arange(3000) + 0.5) / 750)  # even in ln k, which is the prior 1/k
+    law = stats.pareto(alpha, scale=k)
+    weights = np.exp(sum(law.logpdf(x) for x in X)) / alpha
+    weights /= weights.sum()
+    post = pareto.posterior(X)
+    assert post.estimate() == pytest.approx(np.sum(weights * alpha), rel=1e-4)
+    for t in (1.7, 2, 5):
+        assert post.reliability(t) == pytest.approx(np.sum(weights * law.sf(t)), rel=1e-4)
+    assert post.reliability([-1, 0, np.inf]).tolist() == [1, 1, 0]
+    assert np.sum(weights * (k < post.threshold_interval(0.8).low)) == pytest.approx(0.1, abs=2e-3)
+    assert np.sum(weights * (alpha < post.interval(0.8).low)) == pytest.approx(0.1, abs=3e-3)
+    with pytest.raises(ValueError, match="before any failure"):
+        pareto.posterior(Lifetimes([1, 2, 3], [0, 1, 1]))

@@ -41,7 +41,12 @@ def case(request):
 
 @pytest.mark.parametrize(
     "loss",
-    [losses.Squared(), losses.RelativeSquared(), *map(losses.Entropy, (1, 3, -2, 0.5))],
+    [
+        losses.Squared(),
+        losses.RelativeSquared(),
+        losses.Linex(0.3),
+        *map(losses.Entropy, (1, 3, -2, 0.5)),
+    ],
     ids=str,
 )
 def test_bayes_rule_minimises_the_posterior_loss(case, loss):
@@ -66,7 +71,25 @@ def test_density_reliability_and_intervals(case):
         assert_allclose([weights @ (values < low), weights @ (values > high)], 0.05, atol=2e-4)
 
 
+def test_absolute_loss_gives_the_median(case):
+    post, _, weights = case
+    assert weights @ (post.estimate(losses.Absolute()) > GRID) == pytest.approx(0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("shape", [1, 4, 400])
+@pytest.mark.parametrize("v", [1e-6, 0.1, 3, 1e4])
+def test_linex_for_a_scale_equals_mpmaths_bessel_function(shape, v):
+    with mpmath.workdps(50):
+        root = mpmath.sqrt(mpmath.mpf(v) * shape)
+        mean = 2 * root**shape * mpmath.besselk(shape, 2 * root) / mpmath.gamma(shape)
+        expected = float(-mpmath.log(mean) / v)
+    post = Posterior(shape, shape, np.abs, power=-1)
+    assert post.estimate(losses.Linex(v)) == pytest.approx(expected, rel=1e-7)
+
+
 def test_losses_by_hand():
+    assert losses.Absolute()(1, 3) == 2
+    assert losses.Linex(2)(3, 2) == pytest.approx(np.exp(2) - 3)
     assert losses.Entropy(2)(3, 1) == pytest.approx(8 - 2 * np.log(3))
     assert losses.Entropy(-1)(1, 2) == pytest.approx(1 - np.log(2))
 
@@ -92,6 +115,9 @@ def test_a_missing_moment_is_nan_in_a_batch():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: losses.Linex(0), "v is 0"),
+        (lambda: rayleigh.posterior(X).estimate(losses.Linex(-1)), "infinite"),
+        (lambda: lomax.posterior(X, beta=2).estimate(losses.Linex(-99)), "infinite"),
         (lambda: losses.Entropy(0), "r is 0"),
         (lambda: losses.Entropy(np.inf), "r is inf"),
         (lambda: losses.Squared()(1, -1), "truth is -1"),

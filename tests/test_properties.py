@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 
-from reliest import Lifetimes, lomax, losses, mixture, pareto, rayleigh
+from reliest import Lifetimes, lomax, losses, mixture, pareto, rayleigh, weibull
 
 # Each takes data measured in the unit u, and returns a number that has no unit.
 ESTIMATORS = {
@@ -22,6 +22,8 @@ ESTIMATORS = {
     "rayleigh.umvue_reliability": lambda x, u: rayleigh.umvue_reliability(x, u),
     "rayleigh.estimate": lambda x, u: rayleigh.posterior(x).estimate(losses.Entropy(3)) / u**2,
     "rayleigh.interval": lambda x, u: rayleigh.interval(x, method="likelihood").high / u**2,
+    "rayleigh.shift": lambda x, u: 1 + rayleigh.mle(x, shift=None).shift / u,
+    "weibull.mle": lambda x, u: weibull.mle(x).scale / u,
     "pareto.mle": lambda x, u: pareto.mle(x).alpha,
     "pareto.umvue": lambda x, u: pareto.umvue(x).k / u,
     "pareto.umvue_reliability": lambda x, u: pareto.umvue_reliability(x, 30.005 * u),

@@ -1,5 +1,6 @@
-"""Real lifetime data, and the numbers printed in the book's five papers."""
+"""Real lifetime data, the numbers printed in the book's five papers, and a reader's own files."""
 
-from reliest.datasets._bundled import credit, frame, load, names, printed
+from reliest.datasets._bundled import credit, frame, load, names, printed, untidy_path
+from reliest.datasets._read import read_lifetimes
 
-__all__ = ["credit", "frame", "load", "names", "printed"]
+__all__ = ["credit", "frame", "load", "names", "printed", "read_lifetimes", "untidy_path"]

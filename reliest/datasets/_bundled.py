@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -71,6 +72,11 @@ def printed(paper: str) -> pd.DataFrame:
     table["value"] = table["digits"].map(float)
     table["rounding"] = [0.5 * 10.0 ** int(Decimal(d).as_tuple().exponent) for d in table["digits"]]
     return table
+
+
+def untidy_path() -> Path:
+    """The locomotive controls as a spreadsheet might save them, to try `read_lifetimes` on."""
+    return Path(str(_HERE / "untidy.csv"))
 
 
 def credit(name: str) -> str:

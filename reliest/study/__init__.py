@@ -2,6 +2,6 @@
 
 from reliest.study._design import grid
 from reliest.study._functions import per_sample
-from reliest.study._run import run
+from reliest.study._run import redraw, run
 
-__all__ = ["grid", "per_sample", "run"]
+__all__ = ["grid", "per_sample", "redraw", "run"]

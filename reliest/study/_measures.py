@@ -39,6 +39,13 @@ class Tally:
         self._add(name, "coverage", np.where(np.isnan(low) | np.isnan(high), np.nan, covers))
         self._add(name, "width", _finite(high) - _finite(low))
 
+    def merge(self, other: "Tally") -> "Tally":
+        """Take in the tally of further replications of the same cell."""
+        for name, scores in other._scores.items():
+            for measure, moments in scores.items():
+                self._scores[name][measure].merge(moments)
+        return self
+
     def rows(self, replications: int) -> Iterator[dict[str, Any]]:
         """One row for each estimator, measure and point."""
         for name, scores in self._scores.items():

@@ -1,5 +1,7 @@
 """Means and variances, with their Monte Carlo errors, gathered a chunk at a time."""
 
+import math
+
 import numpy as np
 
 from reliest._validate import Array
@@ -25,10 +27,25 @@ class Moments:
             first = values[i, ok[i]]
             self._origin[i] = first.mean()
             self._unit[i] = np.ptp(first) or abs(first[0]) or 1.0
-        z = np.where(ok, values - self._origin[:, None], 0) / self._unit[:, None]
+        z = values - self._origin[:, None]
+        z /= self._unit[:, None]
+        z[~ok] = 0
         square = z * z
-        self._sums += [power.sum(axis=1) for power in (z, square, square * z, square * square)]
-        self.used += ok.sum(axis=1)
+        higher = (np.einsum("ij,ij->i", square, power) for power in (z, square))
+        self._sums += [z.sum(axis=1), square.sum(axis=1), *higher]
+        self.used += [np.count_nonzero(series) for series in ok]
+
+    def merge(self, other: "Moments") -> None:
+        """Take in another's sums, moved to this origin and unit by the binomial theorem."""
+        self._origin = np.where(self.used > 0, self._origin, other._origin)
+        self._unit = np.where(self.used > 0, self._unit, other._unit)
+        offset = np.where(other.used > 0, other._origin - self._origin, 0) / self._unit
+        ratio = np.where(other.used > 0, other._unit / self._unit, 0)
+        sums = [other.used, *other._sums]
+        for k in range(1, 5):
+            terms = (math.comb(k, j) * offset ** (k - j) * ratio**j * sums[j] for j in range(k + 1))
+            self._sums[k - 1] += sum(terms)
+        self.used += other.used
 
     def mean(self) -> tuple[Array, Array]:
         """The mean and its standard error."""

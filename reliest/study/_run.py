@@ -1,26 +1,29 @@
-"""Running a design, cell by cell and chunk by chunk."""
+"""Running a design: checking the request, and sharing out the work."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable, Mapping
+from functools import reduce
+from itertools import groupby
 from types import SimpleNamespace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
+from tqdm import tqdm
 
 from reliest import _validate as validate
 from reliest._validate import Array
-from reliest.study._design import Cell, Design, cells_of, stream
-from reliest.study._functions import shaped, taking_cell
+from reliest.study._design import Design, cells_of, stream
+from reliest.study._functions import taking_cell
 from reliest.study._measures import COLUMNS, Tally
-
-Named: TypeAlias = Mapping[str, Callable[..., Any]]
+from reliest.study._work import Generate, Named, Work
 
 
 def run(
     design: Design,
-    generate: Callable[[Any, int, np.random.Generator], Any],
+    generate: Generate,
     estimators: Named,
     truth: Callable[[Any], ArrayLike] | ArrayLike,
     *,
@@ -30,6 +33,8 @@ def run(
     t: ArrayLike | None = None,
     baseline: str | None = None,
     chunk: int = 2000,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Run a Monte Carlo study in which every estimator sees the same samples.
 
@@ -58,7 +63,13 @@ def run(
     baseline
         The estimator with which each of the others is compared, sample by sample.
     chunk
-        How many samples are held in memory at once.
+        How many samples are held in memory at once, by each worker.
+    n_jobs
+        The number of joblib workers, or -1 for all; `joblib.parallel_config` can send them to a
+        Dask cluster. The results are identical for any number.
+    progress
+        Whether to show a progress bar. By default it appears after two seconds, in a terminal or
+        a live notebook.
 
     Returns
     -------
@@ -99,51 +110,42 @@ def run(
     if baseline is not None and baseline not in estimators:
         raise ValueError(f"baseline is {baseline!r}: choose one of {list(estimators)}.")
 
+    work = Work(generate, estimators, intervals, truth, points, baseline, seed, replications, chunk)
+    # The tasks, and the order in which they are merged, do not depend on the number of workers.
+    starts = range(0, replications, work.per_task)
+    tasks = (delayed(work.tally)(cell, start) for cell in cells for start in starts)
+    results = Parallel(n_jobs, return_as="generator")(tasks)
+    hidden = not (_someone_is_watching() if progress is None else progress)
+    delay = 0 if progress else 2
     rows = []
-    for factors in cells:
-        cell = SimpleNamespace(**factors)
-        with _blaming("the truth", factors):
-            target = _checked_truth(truth(cell) if callable(truth) else truth, points)
-        tally = Tally(target, points)
-        for number, start in enumerate(range(0, replications, chunk)):
-            size = min(chunk, replications - start)
-            with _blaming("the generator", factors):
-                data = _read_only(generate(cell, size, stream(seed, factors, number)))
-            estimates = _apply(estimators, data, cell, (*target.shape, size))
-            for name, values in estimates.items():
-                rival = None if baseline is None or baseline == name else estimates[baseline]
-                tally.add_estimates(name, values, rival)
-            for name, ends in _apply(intervals, data, cell, (2, *target.shape, size)).items():
-                tally.add_intervals(name, *np.split(ends, 2))
-        rows += [factors | row for row in tally.rows(replications)]
+    tallies = iter(
+        tqdm(results, total=len(cells) * len(starts), disable=hidden, delay=delay, leave=False)
+    )
+    for i, same_cell in groupby(enumerate(tallies), key=lambda pair: pair[0] // len(starts)):
+        tally = reduce(Tally.merge, (tally for _, tally in same_cell))
+        rows += [cells[i] | row for row in tally.rows(replications)]
     return pd.DataFrame(rows)
 
 
-def _apply(
-    functions: Named, data: Any, cell: SimpleNamespace, shape: tuple[int, ...]
-) -> dict[str, Array]:
-    results = {}
-    for name, function in functions.items():
-        with _blaming(f"the estimator {name!r}", vars(cell)):
-            results[name] = shaped(function(data, cell), shape).reshape(-1, shape[-1])
-    return results
+def redraw(
+    generate: Generate, cell: Mapping[str, Any], *, rng: int, number: int = 0, size: int = 2000
+) -> Any:
+    """Draw again the samples of one chunk of a study: the `number`-th, from 0, of that cell.
+
+    When an estimator raises, a note on the exception gives the call that redraws its samples.
+    """
+    seed, number = validate.count("rng", rng, least=0), validate.count("number", number, least=0)
+    return generate(
+        SimpleNamespace(**cell), validate.count("size", size), stream(seed, dict(cell), number)
+    )
 
 
-@contextmanager
-def _blaming(what: str, factors: Cell) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        error.add_note(f"Raised by {what}, in the design cell {factors}.")
-        raise
-
-
-def _read_only(data: Any) -> Any:
-    """Stop one estimator from changing the samples that the next will see."""
-    if isinstance(data, np.ndarray):
-        data = data.view()
-        data.flags.writeable = False
-    return data
+def _someone_is_watching() -> bool:
+    """True in a terminal or a live notebook; false in a notebook that is run by a program."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if kernel := getattr(shell, "kernel", None):
+        return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def _named(argument: str, functions: Named) -> Named:
@@ -157,13 +159,3 @@ def _checked_points(t: ArrayLike) -> Array:
     if points.ndim != 1 or points.size == 0:
         raise ValueError(f"t has shape {points.shape}: give a flat sequence of one point or more.")
     return points
-
-
-def _checked_truth(truth: ArrayLike, points: Array | None) -> Array:
-    target = validate.reals("truth", truth)
-    if target.shape != (() if points is None else points.shape):
-        raise ValueError(
-            f"truth has shape {target.shape}: give one number, or one for each point of t=."
-        )
-    validate.require(np.isfinite(target), "truth", target, "errors need a finite true value")
-    return target

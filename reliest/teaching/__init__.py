@@ -4,14 +4,15 @@ It needs SymPy, Matplotlib and IPython, which the ``teaching`` extra installs.
 """
 
 from reliest.teaching import plots
-from reliest.teaching._audit import audit, count_verdicts
+from reliest.teaching._audit import audit, count_verdicts, report
 from reliest.teaching._checks import (
     assert_close,
     assert_formula,
     assert_identity,
     assert_within_error,
 )
-from reliest.teaching._display import plus_minus, show
+from reliest.teaching._display import latex, plus_minus, show
+from reliest.teaching._slider import slider
 from reliest.teaching._symbolic import average, evaluate
 
 __all__ = [
@@ -23,7 +24,10 @@ __all__ = [
     "average",
     "count_verdicts",
     "evaluate",
+    "latex",
     "plots",
     "plus_minus",
+    "report",
     "show",
+    "slider",
 ]

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from IPython.display import display
+from numpy.typing import ArrayLike
 
 from reliest import _validate as validate
 from reliest.teaching._checks import LIMIT
@@ -102,3 +104,21 @@ def _distance(
     excess = (gap.abs() - rounding).clip(lower=0)
     z = (np.sign(gap) * excess / error).mask(excess == 0, 0.0)
     return match["value"], z, testable
+
+
+def report(verdicts: pd.DataFrame, conclusions: Mapping[str, ArrayLike]) -> None:
+    """Display how a paper's conclusions fared, and hand them and its audit to the scoreboard.
+
+    Each conclusion comes with its truth in every case that was checked. The scoreboard page is
+    built from this output's metadata, so it holds no second copy of any calculation.
+    """
+    shares = {claim: float(np.mean(holds)) for claim, holds in conclusions.items()}
+    findings = {
+        claim: {1.0: "holds", 0.0: "does not hold"}.get(share, f"holds in {share:.0%} of cases")
+        for claim, share in shares.items()
+    }
+    counts = {name: int(np.sum(verdicts["verdict"] == name)) for name in VERDICTS}
+    display(
+        pd.Series(findings).to_frame("finding"),
+        metadata={"scoreboard": {"counts": counts, "conclusions": list(findings.items())}},
+    )

@@ -19,15 +19,16 @@ def show(*sides: Side, provided: Side | None = None, also: Sequence[Side] = ()) 
     ``show(r"\hat\alpha", n / T)`` joins its arguments with equals signs. `provided` is the
     condition under which it holds, and `also` holds the sides of a second equation for the line.
     """
-    line = " = ".join(map(_latex, sides))
+    line = " = ".join(map(latex, sides))
     if provided is not None and provided is not sp.true:
-        line += rf" \quad \text{{if }} {_latex(provided)}"
+        line += rf" \quad \text{{if }} {latex(provided)}"
     if also:
-        line += r", \qquad " + " = ".join(map(_latex, also))
+        line += r", \qquad " + " = ".join(map(latex, also))
     display(Math(line))
 
 
-def _latex(side: Side) -> str:
+def latex(side: Side) -> str:
+    """An expression in LaTeX, as `show` would write it. A string is returned as it is."""
     if isinstance(side, str):
         return side
     side = side.applyfunc(_absorb_minus) if isinstance(side, sp.MatrixBase) else _absorb_minus(side)
@@ -51,6 +52,11 @@ def _absorb_minus(product: sp.Basic) -> sp.Basic:
 
 class _Printer(LatexPrinter):
     """SymPy's printer, with sums in a natural order: n + 2c - 2 and 1 - x."""
+
+    def _print_polygamma(self, expr: sp.Function, exp: str | None = None) -> str:
+        if expr.args[0] != 0 or exp is not None:
+            return self._print_Function(expr, exp)
+        return rf"\psi\left({self._print(expr.args[1])}\right)"
 
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         terms = super()._as_ordered_terms(expr, order)

@@ -1,13 +1,32 @@
 """The book's plot style. An estimator keeps its colour and its marker in every chapter."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogFormatter
+from scipy import stats
 
-__all__ = ["BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "log_ticks", "style", "use_style"]
+from reliest._distribution import Distribution
+from reliest._validate import Array
+from reliest.lifetimes import Data, as_lifetimes
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "kaplan_meier",
+    "log_ticks",
+    "probability_plot",
+    "style",
+    "use_style",
+]
 
 # Okabe and Ito's palette, whose colours stay distinct under common forms of colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
@@ -79,3 +98,49 @@ def log_ticks(axes: Axes, x: Sequence[float] = (), y: Sequence[float] = ()) -> N
             set_scale("log")
             axis.set_ticks(list(ticks), [f"{tick:,.10g}" for tick in ticks])
             axis.set_ticks([], minor=True)
+
+
+def kaplan_meier(axes: Axes, data: Data, fits: Mapping[str, Distribution]) -> None:
+    """Draw the Kaplan–Meier estimate of R(t), with a tick at each censoring, and the fits."""
+    data = as_lifetimes(data)
+    curve = stats.ecdf(data.to_scipy()).sf
+    steps = [0, *curve.quantiles], [1, *curve.probabilities]
+    axes.step(*steps, "k-", where="post", linewidth=1, label="Kaplan–Meier")
+    stops = np.unique(data.time[~data.failed])
+    axes.plot(stops, curve.evaluate(stops), "k|", linestyle="none", markersize=9)
+    grid = np.linspace(0, data.time.max(), 300)
+    _draw_fits(axes, grid, {name: fit.reliability(grid) for name, fit in fits.items()})
+    axes.set(xlabel="Time t", ylabel="Reliability R(t)")
+
+
+def probability_plot(axes: Axes, data: Data, fits: Mapping[str, Distribution]) -> None:
+    """Draw the failures and the fits on Weibull paper: ln(-ln R) against ln t.
+
+    A Weibull is a straight line whose slope is its shape. Each failure time is plotted at the
+    middle of its Kaplan–Meier step; a failure at time 0 is off the paper, and the legend says so.
+    """
+    data = as_lifetimes(data)
+    curve = stats.ecdf(data.to_scipy()).sf
+    t = np.unique(data.time[data.failed & (data.time > 0)])
+    if t.size == 0:
+        raise ValueError("A probability plot needs a failure after time 0.")
+    hazard = -np.log((curve.evaluate(t) + curve.evaluate(np.nextafter(t, 0))) / 2)
+    at_zero = np.sum(data.failed & (data.time == 0))
+    label = f"Failures ({at_zero} at time 0 not shown)" if at_zero else "Failures"
+    axes.loglog(t, hazard, "k.", linestyle="none", markersize=4, label=label)
+    grid = np.geomspace(t[0] / 1.2, t[-1] * 1.2, 300)
+    _draw_fits(axes, grid, {name: fit.cumulative_hazard(grid) for name, fit in fits.items()})
+    percents = np.array([0.001, 0.01, 0.1, 1, 3, 10, 30, 60, 90, 99.9])
+    axes.set_yticks(-np.log1p(-percents / 100), [f"{percent:g}" for percent in percents])
+    axes.set_yticks([], minor=True)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(LogFormatter())
+    axes.set(xlabel="Time t", ylabel="Failed by t (%)", ylim=(hazard[0] / 2, hazard[-1] * 2))
+
+
+def _draw_fits(axes: Axes, grid: Array, curves: Mapping[str, Array]) -> None:
+    axes.set_prop_cycle(None)
+    for name, curve in curves.items():
+        axes.plot(grid, curve, label=name)
+    for text in axes.legend().get_texts():
+        text.set_parse_math(False)  # a name with dollar signs stays text

@@ -30,7 +30,7 @@ def run(**changes):
         "truth": 1,
         "replications": 1000,
         "rng": 1,
-        "chunk": 300,
+        "chunk": 70,
     }
     return study.run(**arguments | changes)
 
@@ -145,7 +145,7 @@ def test_another_process_draws_the_same_samples():
     code = (
         "from reliest import study; print(study.run({'n': 5, 'kind': 'x'}, lambda c, s, g: "
         "g.normal(1, 1, (s, c.n)), {'a': lambda x: x.mean(-1)}, 1, replications=1000, rng=1, "
-        "chunk=300).value[0])"
+        "chunk=70).value[0])"
     )
     theirs = float(subprocess.check_output([sys.executable, "-c", code]))
     assert theirs == run(design={"n": 5, "kind": "x"}).value[0]
@@ -161,7 +161,7 @@ def test_no_more_than_a_chunk_is_ever_drawn_or_kept():
     run(generate=lambda c, size, g: sizes.append(size) or normal(c, size, g), replications=90_001)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert (max(sizes), sum(sizes)) == (300, 90_001)
+    assert (max(sizes), sum(sizes)) == (70, 90_001)
     assert peak < 90_001 * 8  # less than one stored estimate for each replication
 
 
@@ -176,7 +176,7 @@ def test_functions_of_one_sample_and_of_the_cell():
         design={"n": 5, "beta": 2},
         generate=generate,
         estimators={"batch": fit, "loop": study.per_sample(fit)},
-        replications=301,
+        replications=281,
     )
     batch, loop = (rows[["value", "failed"]] for _, rows in table.groupby("estimator"))
     assert_allclose(batch, loop)
@@ -186,9 +186,7 @@ def test_functions_of_one_sample_and_of_the_cell():
 def test_an_estimator_cannot_change_the_samples():
     with pytest.raises(ValueError, match="read-only") as caught:
         run(estimators={"sorter": lambda x: x.sort()})
-    assert caught.value.__notes__ == [
-        "Raised by the estimator 'sorter', in the design cell {'n': 5}."
-    ]
+    assert "the estimator 'sorter', in the design cell {'n': 5}" in caught.value.__notes__[0]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ lambda^m exp(-lambda T). A model supplies H, and says whether its parameter is l
 """
 
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,33 +18,69 @@ from reliest._validate import Array, Floats, plain, where_exists
 from reliest.interval import Interval
 from reliest.lifetimes import Data, as_lifetimes
 from reliest.posterior import Posterior, gamma_ends, parameter_at
-from reliest.priors import Prior
+from reliest.priors import Jeffreys, Prior
+
+__all__ = ["Exposure"]
+
+_FIXED_FAILURES = ("complete", "type II", "progressive type II", "missing at random")
+NO_FAILURES = (
+    "No unit failed, so the likelihood has no maximum. There is still a one-sided bound: use "
+    "rayleigh.bound, lomax.bound, or models.reliability_bound, which assumes no model."
+)
 
 
 class Exposure:
     """The sufficient statistic (m, T) of each sample, and the estimates that follow from it.
 
-    `clock` takes the times and the value of the model's `known` parameter.
+    Parameters
+    ----------
+    data
+        Lifetimes, or an array of complete lifetimes.
+    clock
+        H, as ``clock(t)``, or as ``clock(t, known)`` if `known` is given. It rises from 0.
+    known
+        The value of the clock's own parameter: one, or one for each sample.
+    power
+        1 if the parameter to estimate is the rate lambda, and -1 if it is 1/lambda.
+
+    Examples
+    --------
+    >>> Exposure([1, 2, 3], lambda t: t**3, power=-1).mle()  # a Weibull of shape 3
+    12.0
     """
 
     def __init__(
-        self, data: Data, clock: Callable[[Array, Floats], Array], known: Floats, power: int
+        self, data: Data, clock: Callable[..., Array], known: Floats = None, power: int = 1
     ) -> None:
+        validate.require(power in (1, -1), "power", power, "give 1 for a rate, or -1 for a scale")
         data = as_lifetimes(data)
-        validate.common_shape(
-            **{"the known parameter": np.shape(known)}, samples=data.time.shape[:-1]
-        )
-        with np.errstate(over="ignore"):
-            total = clock(data.time, np.expand_dims(known, -1)).sum(axis=-1)
-        # An exposure of exactly 0 is left for each method to judge: a proper prior can use it.
-        total = np.where(total == 0, 0, validate.representable(np.where(total == 0, 1, total)))
-        self.m, self.T = np.broadcast_arrays(data.failures, total)
+        validate.common_shape(known=np.shape(known), samples=data.time.shape[:-1])
+        self._clock, self._known = clock, () if known is None else (known,)
         self.scheme, self.power = data.scheme, power
-        self._clock, self._known = clock, known
+        with np.errstate(over="ignore"):
+            readings = clock(data.time, *(np.asarray(value)[..., None] for value in self._known))
+            # einsum is the quicker for short samples, and sum the more accurate for long ones.
+            total = np.einsum("...i->...", readings) if data.n < 1000 else readings.sum(axis=-1)
+        if known is None:  # not one of the package's own clocks
+            validate.require(readings >= 0, "the clock", readings, "it starts at 0 and rises")
+        # An exposure of exactly 0 is left for each method to judge: a proper prior can use it.
+        self.T = validate.representable(total + (total == 0)) * (total != 0)
+        self.m = data.failures + np.zeros(np.shape(total), dtype=int)
+
+    @classmethod
+    def _shared(cls, data: Data, clock: Callable[..., Array], known: Floats, power: int) -> Self:
+        """As the constructor, but several estimators on one `Lifetimes` sum its clock only once."""
+        data = as_lifetimes(data)
+        if np.ndim(known):
+            return cls(data, clock, known, power)
+        last = vars(data).get("_exposure")
+        if last is None or (last._clock, last._known) != (clock, (known,)):
+            last = vars(data)["_exposure"] = cls(data, clock, known, power)
+        return last
 
     def clock(self, t: Array) -> Array:
-        """H(t)."""
-        return self._clock(t, self._known)
+        """H(t), and 0 before time 0."""
+        return self._clock(np.maximum(t, 0), *self._known)
 
     def mle(self) -> Floats:
         """m/T for a rate, T/m for a scale."""
@@ -57,7 +94,7 @@ class Exposure:
         why = "No estimator of a rate is unbiased from one failure: use mle, or collect two."
         return self._ratio(where_exists(self.m - 1, self.m > 1, why))
 
-    def minimax_scale(self) -> Floats:
+    def _minimax_scale(self) -> Floats:
         """T/(m + 1)."""
         require_scheme(
             self.scheme,
@@ -70,12 +107,12 @@ class Exposure:
         """(1 - H(t)/T)^(m - 1) while H(t) < T, and 0 from there on."""
         require_scheme(self.scheme, "The UMVUE of R(t)", "mle(...).reliability or posterior")
         t = validate.times("t", t)
-        validate.common_shape(t=t.shape, samples=self.T.shape)
+        validate.common_shape(t=t.shape, samples=np.shape(self.T))
         with np.errstate(over="ignore"):
             share = np.minimum(self.clock(t) / self._total(), 1)
         return plain(np.where(share == 1, 0, np.exp(special.xlog1py(self.m - 1, -share))))
 
-    def posterior(self, prior: Prior) -> Posterior:
+    def posterior(self, prior: Prior = Jeffreys()) -> Posterior:
         """A Gamma(a, b) prior on lambda becomes Gamma(a + m, b + T)."""
         if not isinstance(prior, Prior):
             raise ValueError(f"prior is {prior!r}: give an instance, such as priors.Jeffreys().")
@@ -89,7 +126,7 @@ class Exposure:
         shape, rate = (where_exists(value, proper, why) for value in (shape, rate))
         return Posterior(shape, rate, self.clock, self.power)
 
-    def interval(self, level: float, method: str) -> Interval:
+    def interval(self, level: float = 0.95, method: str = "exact") -> Interval:
         """A confidence interval for the parameter, by the "exact" or the "likelihood" method."""
         if method == "exact":
             require_scheme(self.scheme, "The exact interval", 'method="likelihood"')
@@ -97,23 +134,28 @@ class Exposure:
             ends = gamma_ends(self.m, level)
             name = "exact chi-squared"
         elif method == "likelihood":
-            ends = _likelihood_ratio_ends(self._failures(), level)
+            ends = likelihood_ratio_ends(self._failures(), allowed_fall(level))
             name = "likelihood-ratio"
         else:
             raise ValueError(f'method is {method!r}: choose "exact" or "likelihood".')
         low, high = (self._ratio(end) for end in ends[:: self.power])
         return Interval(low, high, level, name)
 
+    def bound(self, level: float = 0.95) -> Floats:
+        """The parameter at an upper confidence bound for lambda.
+
+        If m was not fixed in advance, the bound allows for one more failure. That is exact when
+        there are none, and errs on the safe side otherwise.
+        """
+        shape = self.m + (self.scheme not in _FIXED_FAILURES)
+        return self._ratio(special.gammainccinv(shape, 2 * validate.tail_area(level)))
+
     def _ratio(self, c: Floats) -> Floats:
         """The parameter at which lambda = c/T."""
         return parameter_at(c, self._total(), self.power)
 
     def _failures(self) -> Floats:
-        why = (
-            "No unit failed, so the likelihood has no maximum. "
-            "Use posterior with a proper prior, or test for longer."
-        )
-        return where_exists(self.m, self.m > 0, why)
+        return where_exists(self.m, self.m > 0, NO_FAILURES)
 
     def _total(self) -> Floats:
         why = (
@@ -125,20 +167,35 @@ class Exposure:
 
 def require_scheme(scheme: str, what: str, alternative: str) -> None:
     """T is gamma only if the number of failures was fixed before the test began."""
-    if scheme not in ("complete", "type II"):
+    if scheme not in _FIXED_FAILURES:
         raise ValueError(
             f"{what} holds only for complete or type II samples, and this scheme is {scheme}. "
             f"Use {alternative} instead."
         )
 
 
-def _likelihood_ratio_ends(m: Floats, level: float) -> tuple[Floats, Floats]:
-    """The two values of lambda T at which twice the fall in log-likelihood is chi-squared's limit.
+def is_profiled(known: object, method: str | None, parameter: str, names: tuple[str, str]) -> bool:
+    """Check a request for an interval, and say whether the clock's parameter is unknown."""
+    choices = names if known is None else names[:1]
+    if parameter not in choices:
+        raise ValueError(f"parameter is {parameter!r}: the unknowns here are {list(choices)}.")
+    if known is None and method not in (None, "likelihood"):
+        raise ValueError(f'method is {method!r}: with {names[1]} unknown, use "likelihood".')
+    return known is None
+
+
+def allowed_fall(level: float) -> float:
+    """How far below its maximum a plausible log-likelihood may be: 1.92, for 95%."""
+    return float(special.chdtri(1, 2 * validate.tail_area(level))) / 2
+
+
+def likelihood_ratio_ends(m: Floats, drop: Floats) -> tuple[Floats, Floats]:
+    """The two values of lambda T at which the log-likelihood is `drop` below its maximum.
 
     With lambda T = m e^v, the log-likelihood lies m (e^v - 1 - v) below its maximum. That is
     convex in v, so Newton's method, started outside each root, closes in on it steadily.
     """
-    fall = special.chdtri(1, 2 * validate.tail_area(level)) / (2 * m)
+    fall = drop / m
     v = np.array([-np.sqrt(2 * fall) - fall, np.sqrt(2 * fall)])
     for _ in range(20):
         v -= (np.expm1(v) - v - fall) / np.expm1(v)

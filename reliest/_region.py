@@ -1,0 +1,77 @@
+"""Profile-likelihood intervals, for any quantity, when the clock has an unknown parameter.
+
+The plausible models are those whose log-likelihood is within half a chi-squared point of the
+maximum, and the interval is the range of the quantity over them. For one setting of the clock, the
+plausible rates are an interval that we can write down. So we trace the region's edge by sweeping
+the clock's setting, u, from one extreme to the other.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reliest._distribution import Distribution
+from reliest._validate import Array, Floats, plain
+from reliest.exposure import allowed_fall, likelihood_ratio_ends
+from reliest.interval import Interval
+from reliest.lifetimes import Lifetimes
+
+
+class Sweep(NamedTuple):
+    """A model's best fit for each setting of its clock, and the settings to consider."""
+
+    fit_at: Callable[[Array], Distribution]
+    best: Floats
+    lowest: Floats
+    highest: Floats
+
+
+class Region:
+    """The edge of the set of plausible models, for each sample."""
+
+    def __init__(self, data: Lifetimes, sweep: Sweep, level: float) -> None:
+        self._level, self._missing = level, np.isnan(sweep.best)
+        best, lowest, highest = (
+            np.where(self._missing, 0, u) for u in np.broadcast_arrays(*sweep[1:])
+        )
+        allowed = allowed_fall(level)
+        floor = sweep.fit_at(best).loglik(data) - allowed
+
+        def room(u: Array) -> Array:
+            return sweep.fit_at(u).loglik(data) - floor
+
+        def edge(u: Array) -> list[Distribution]:
+            u = np.where(room(u) >= 0, u, best)  # the region may be in two pieces
+            m = np.maximum(data.failures, 1)
+            ends = likelihood_ratio_ends(m, np.clip(np.nan_to_num(room(u)), 1e-20, allowed))
+            return [sweep.fit_at(u)._hazard_times(end / m) for end in ends]
+
+        self._models = edge(best)
+        if np.any(lowest < highest):
+            low, high = (_farthest(room, best, limit) for limit in (lowest, highest))
+            for share in np.sin(np.linspace(0, np.pi / 2, 81)) ** 2:  # closest where the edge turns
+                self._models += edge(np.clip(low + share * (high - low), low, high))
+
+    def interval(self, quantity: Callable[[Any], Floats]) -> Interval:
+        """The range of a quantity that moves one way as the hazard rises."""
+        values = np.array([quantity(model) for model in self._models])
+        low, high = (
+            plain(np.where(self._missing, np.nan, f(values, axis=0))) for f in (np.min, np.max)
+        )
+        return Interval(low, high, self._level, "profile-likelihood")
+
+
+def _farthest(room: Callable[[Array], Array], best: Array, limit: Array) -> Array:
+    """The last plausible setting on the way from the best to a limit: scan, then bisect."""
+    inside, outside = best, limit
+    for share in np.linspace(0, 1, 25)[1:]:
+        u = limit if share == 1 else best + share * (limit - best)
+        ok = room(u) >= 0
+        outside = np.where(ok, limit, np.where(outside == limit, u, outside))
+        inside = np.where(ok, u, inside)
+    for _ in range(36):
+        middle = (inside + outside) / 2
+        ok = room(middle) >= 0
+        inside, outside = np.where(ok, middle, inside), np.where(ok, outside, middle)
+    return inside

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from reliest import Exposure, Lifetimes, lomax, pareto, rayleigh
+
+
+def test_a_new_clock_equals_scipys_fit():
+    x = stats.gompertz.rvs(0.5, size=30, random_state=1)
+    expected = stats.gompertz.fit(x, floc=0, fscale=1)[0]
+    assert Exposure(x, np.expm1).mle() == pytest.approx(expected, rel=1e-3)
+
+
+def test_progressive_exposure_has_scipys_gamma_law():
+    data = Lifetimes.progressive(stats.expon.rvs(size=(20_000, 9), random_state=1), [3, 0, 1, 1])
+    assert np.all(data.failures == 4)
+    assert stats.kstest(Exposure(data, np.abs).T, stats.gamma(4).cdf).pvalue > 1e-3
+
+
+def test_missing_values_give_the_results_of_the_rest():
+    data, rest = Lifetimes.with_missing([2, np.nan, 3, 7, np.nan, 4]), [2, 3, 7, 4]
+    for method in (rayleigh.interval, rayleigh.minimax, pareto.umvue):
+        assert method(data) == method(rest)
+    assert np.isnan(rayleigh.interval(Lifetimes.with_missing([[np.nan], [1]])).low).tolist() == [
+        1,
+        0,
+    ]
+
+
+def test_one_sample_can_serve_several_clocks():
+    data = Lifetimes([2, 6])
+    for _ in range(2):
+        assert lomax.mle(data, beta=2).alpha == pytest.approx(2 / np.log(8))
+        assert rayleigh.mle(data, shift=1).theta == 13
+        assert rayleigh.mle(data).theta == 20
+
+
+def test_refusals():
+    with pytest.raises(ValueError, match="starts at 0"):
+        Exposure([0.5, 9], np.log)
+    with pytest.raises(ValueError, match="power is 2"):
+        Exposure([1], np.abs, power=2)
+    with pytest.raises(ValueError, match="all 3 units"):
+        Lifetimes.progressive([1, 2, 3], [0, 0])

@@ -1,0 +1,220 @@
+"""Fits with every parameter unknown. The references are SciPy's fits, searches and tests."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize, stats
+
+from reliest import Lifetimes, NoEstimateError, datasets, lomax, models, pareto, rayleigh, weibull
+
+NAMES = ["exponential", "weibull", "rayleigh", "shifted rayleigh", "lomax", "pareto"]
+FIRES = datasets.load("danish_fire").time
+EXCESS = FIRES[FIRES > 10] - 10
+CONTROLS = datasets.load("locomotive_controls")
+RUNNING = Lifetimes([500] * 8, [False] * 8)
+
+
+def test_check_values_from_separate_fits():
+    fit = lomax.mle(EXCESS)
+    assert_allclose([fit.alpha, fit.beta], [2.01213, 14.03555], rtol=1e-5)
+    fit = lomax.mle(datasets.load("insulating_fluid", voltage=34))
+    assert_allclose([fit.alpha, fit.beta], [2.032197, 16.74787], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "theirs"),
+    [
+        ("weibull", CONTROLS, lambda d: stats.weibull_min(*stats.weibull_min.fit(d, floc=0))),
+        ("exponential", CONTROLS, lambda d: stats.expon(*stats.expon.fit(d, floc=0))),
+        ("shifted rayleigh", CONTROLS, lambda d: stats.rayleigh(*stats.rayleigh.fit(d))),
+        ("lomax", Lifetimes.type1(EXCESS, 60), lambda d: stats.lomax(*stats.lomax.fit(d, floc=0))),
+    ],
+)
+def test_censored_fits_equal_scipys(name, data, theirs):
+    ours, theirs = models.fit(data, name), models.from_scipy(theirs(data.to_scipy()))
+    assert_allclose(list(vars(ours).values()), list(vars(theirs).values()), rtol=1e-3)
+    assert ours.loglik(data) >= theirs.loglik(data) - 1e-9
+
+
+def test_lomax_finds_the_highest_point_of_a_dense_profile_or_says_that_there_is_none():
+    x = np.exp(np.random.default_rng(1).normal(0, 1.7, (400, 4)))
+    scales = np.geomspace(1e-5, 1e8, 3000)[:, None, None]
+    alphas = 1 / np.log1p(x / scales).mean(axis=-1, keepdims=True)
+    dense = stats.lomax.logpdf(x, alphas, scale=scales).sum(axis=-1).max(axis=0)
+    limit = stats.expon.logpdf(x, scale=x.mean(axis=-1, keepdims=True)).sum(axis=-1)
+    found = lomax.mle(x).loglik(x)
+    assert np.all(np.where(np.isnan(found), limit, found) >= dense - 1e-6)
+    assert np.any(~np.isnan(found) & (stats.variation(x, axis=-1) < 1))  # a low CV proves nothing
+
+
+def test_light_tails_have_the_exponential_as_their_limit():
+    with pytest.raises(NoEstimateError, match="exponential"):
+        lomax.mle([2, 3, 4, 5])
+    assert lomax.interval(datasets.load("insulating_fluid", voltage=34)).high == np.inf
+    assert models.compare([2, 3, 4, 5], rng=1).note["lomax"].startswith("The Lomax likelihood")
+
+
+def test_a_fitted_shift_is_never_negative():
+    x = stats.weibull_min.ppf(np.linspace(0.05, 0.95, 20), 1.2)
+    assert stats.rayleigh.fit(x)[0] < 0
+    assert rayleigh.mle(x, shift=None) == rayleigh.mle(x)
+
+
+def test_a_failure_at_zero():
+    x = [0, *EXCESS]
+    assert lomax.mle(x).beta == pytest.approx(stats.lomax.fit(x, 2, floc=0, scale=14)[2], rel=1e-3)
+    assert lomax.interval(x, parameter="beta").low > 1
+    assert models.compare(x, rng=1, replications=9).aic.dropna().index.tolist() == [
+        "lomax",
+        "exponential",
+    ]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_failures_offer_a_bound(name):
+    with pytest.raises(NoEstimateError, match="one-sided bound"):
+        models.fit(RUNNING, name)
+
+
+def test_the_bounds_give_a_clean_run_a_five_percent_chance():
+    for bound in rayleigh.bound(RUNNING), lomax.bound(RUNNING, beta=100):
+        assert bound.to_scipy().sf(500) ** 8 == pytest.approx(0.05)
+    assert models.reliability_bound(RUNNING, 500) ** 8 == pytest.approx(0.05)
+    assert models.reliability_bound(RUNNING, 501) == 0
+    expected = stats.binomtest(2, 4, alternative="greater").proportion_ci().low
+    assert models.reliability_bound([1, 2, 3, 4], 2) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("t0", [0.3, 1, 3])
+def test_the_bound_errs_on_the_safe_side(t0):
+    covers = (
+        rayleigh.bound(
+            Lifetimes.type1(stats.rayleigh.rvs(size=(20_000, 10), random_state=1), t0)
+        ).theta
+        <= 2
+    )
+    assert covers.mean() > 0.95 - 4 * stats.sem(covers)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("unit", [1e-80, 3600, 1e80])
+def test_statements_rescale_with_the_unit(name, unit):
+    x = EXCESS[:40] + 1
+    expected = models.statement(x, name, 5).mul([1, unit, unit], axis=0)
+    assert_allclose(models.statement(x * unit, name, 5 * unit), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_batch_equals_its_rows_and_marks_those_with_no_fit(name):
+    rows = EXCESS[:90].reshape(3, 30) + 0.5
+    failed = np.array([[True], [False], [True]]) & (rows < 100)
+    found = models.interval(Lifetimes(rows, failed), name, lambda fit: fit.quantile(0.1))
+    for i, sample in enumerate(Lifetimes(rows, failed).samples()):
+        try:
+            expected = models.interval(sample, name, lambda fit: fit.quantile(0.1))
+        except NoEstimateError:
+            expected = [np.nan, np.nan]
+        assert_allclose([found.low[i], found.high[i]], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("data", "ends", "name", "law", "bounds"),
+    [
+        (EXCESS, lambda: lomax.interval(EXCESS), "lomax", lomax.Lomax, (1, 99)),
+        (
+            EXCESS,
+            lambda: lomax.interval(EXCESS, parameter="beta"),
+            "lomax",
+            lambda v, u: lomax.Lomax(u, v),
+            (0.1, 9),
+        ),
+        (
+            CONTROLS,
+            lambda: rayleigh.interval(CONTROLS, shift=None),
+            "shifted rayleigh",
+            rayleigh.Rayleigh,
+            (0, 22.4),
+        ),
+        (
+            CONTROLS,
+            lambda: models.statement(CONTROLS, "weibull", 80).loc["B10 life", ["low", "high"]],
+            "weibull",
+            lambda v, u: weibull.Weibull(u, v / (-np.log(0.9)) ** (1 / u)),
+            (0.5, 9),
+        ),
+    ],
+)
+def test_interval_ends_are_where_a_searched_profile_has_fallen_enough(
+    data, ends, name, law, bounds
+):
+    top = models.fit(data, name).loglik(data)
+    for end in ends():
+        search = optimize.minimize_scalar(
+            lambda u, end=end: -law(end, u).loglik(data), bounds=bounds
+        )
+        assert 2 * (top + search.fun) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
+
+
+def test_the_test_of_fit_agrees_with_scipys_on_complete_data():
+    x = datasets.load("ball_bearings").time
+    theirs = stats.goodness_of_fit(
+        stats.rayleigh, x, known_params={"loc": 0}, statistic="cvm", rng=1
+    )
+    ours = models.goodness_of_fit(x, "rayleigh", rng=2, replications=9999)
+    assert ours.statistic + 1 / (12 * 23) == pytest.approx(theirs.statistic)
+    assert ours.pvalue == pytest.approx(theirs.pvalue, abs=4 * np.sqrt(2 * 0.25 / 9999))
+
+
+@pytest.mark.parametrize("scheme", ["type I", "type II", "random"])
+def test_p_values_are_uniform_under_censoring_and_small_for_a_wrong_model(scheme):
+    rng = np.random.default_rng(1)
+
+    def pvalue(shape):
+        x = stats.weibull_min.rvs(shape, size=80, random_state=rng)
+        stop = rng.uniform(0.3, 2, 80) if scheme == "random" else 1
+        data = (
+            Lifetimes.type2(x, 50)
+            if scheme == "type II"
+            else Lifetimes(np.minimum(x, stop), x < stop)
+        )
+        return models.goodness_of_fit(data, "rayleigh", rng=rng, replications=199).pvalue
+
+    assert stats.kstest([pvalue(2) for _ in range(200)], "uniform").pvalue > 1e-3
+    assert pvalue(0.7) < 0.02
+
+
+def test_conversions():
+    for law in (
+        lomax.Lomax(2, 3),
+        pareto.Pareto(2, 3),
+        rayleigh.Rayleigh(8, 1),
+        weibull.Weibull(2, 3),
+    ):
+        assert models.from_scipy(law.to_scipy()) == law
+    assert rayleigh.mle(CONTROLS.to_scipy()).theta == pytest.approx(37949.142)
+    table = datasets.frame("locomotive_controls")
+    assert rayleigh.mle(Lifetimes(table.time, table.failed)).theta == pytest.approx(37949.142)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: models.fit([1, 2], "gamma"), "choose from"),
+        (lambda: models.compare([[1, 2]], rng=1), "not a batch"),
+        (lambda: models.from_scipy(stats.norm()), "Cannot convert norm"),
+        (lambda: models.from_scipy(stats.lomax(2, loc=1)), "loc is 1"),
+        (lambda: rayleigh.mle(stats.CensoredData([1], left=[2])), "only right censoring"),
+        (lambda: rayleigh.mle(pd.DataFrame({"time": [1], "failed": [1]})), "not a table"),
+        (lambda: Lifetimes([[1]]).to_scipy(), "one sample at a time"),
+        (lambda: rayleigh.mle([3, 3], shift=None), "two distinct times"),
+        (lambda: weibull.mle([3, 3]), "two distinct times"),
+        (lambda: weibull.mle([0, 3]), "must be positive"),
+        (lambda: lomax.mle([0, 0]), "no finite maximum"),
+        (lambda: lomax.interval(EXCESS, method="exact"), "with beta unknown"),
+        (lambda: rayleigh.interval([1, 2], parameter="shift"), "unknowns here"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
