@@ -1,6 +1,6 @@
 # Each target makes .venv first if it is missing or older than the pins.
 PYTHON ?= python3
-NOTEBOOKS ?= $(shell find book -name '*.ipynb' -not -path '*/.*')
+NOTEBOOKS ?= $(shell find book -name '*.ipynb' -not -path '*/.*' -not -path '*/student/*')
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 BIN := .venv/bin
 READY := .venv/installed
@@ -26,6 +26,17 @@ refresh: $(READY)
 bench: $(READY)
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e '.[bench]'
 	$(BIN)/python tests/benchmarks/bench.py
+
+# These reach the scripts through the environment, so spaces, quotes and dollars stay as typed.
+$(foreach name,ASSIGNMENT SUBMISSIONS MASTERS GRADEBOOK,$(eval override export $(name) := $$(value $(name))))
+export TIMEOUT ?= 300
+
+coursework: $(READY)
+	$(BIN)/python book/_tools/assign.py --masters="$$MASTERS"
+
+grade: $(READY)
+	$(BIN)/python book/_tools/grade.py --assignment="$$ASSIGNMENT" --submissions="$$SUBMISSIONS" \
+		--masters="$$MASTERS" --gradebook="$$GRADEBOOK" --timeout="$$TIMEOUT"
 
 clean:
 	rm -rf _build

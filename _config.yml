@@ -3,7 +3,7 @@ author: the Estimating Reliability authors
 copyright: "2026"
 only_build_toc_files: true
 # The book sits at the repository's root, and only_build_toc_files does not see dot-folders.
-exclude_patterns: [".*", "**/.*", _build, build, reliest, tests, README.md]
+exclude_patterns: [".*", "**/.*", _build, build, reliest, tests, README.md, book/coursework]
 
 execute:
   execute_notebooks: force
@@ -32,7 +32,7 @@ sphinx:
     napoleon_use_ivar: true
     toc_object_entries: false
     default_role: code
-    nitpick_ignore_regex: [['py:.*', 'pandas.*']] # no inventory is fetched from the web
+    nitpick_ignore_regex: [['py:.*', '(numpy|pandas).*']] # no inventory is fetched from the web
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_title: Estimating Reliability

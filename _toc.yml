@@ -17,6 +17,10 @@ parts:
     chapters:
       - file: book/beyond/one_pivot
       - file: book/beyond/your_data
+  - caption: Coursework
+    chapters:
+      - file: book/assignments
+      - file: book/reference/instructors
   - caption: Reference
     chapters:
       - file: book/reference/scoreboard
@@ -26,7 +30,6 @@ parts:
       - file: book/reference/files
       - file: book/reference/api
       - file: book/reference/speed
-      - file: book/reference/instructors
       - file: book/reference/data
       - file: book/reference/bibliography
       - file: book/reference/contributing

@@ -28,9 +28,12 @@ class Sweep(NamedTuple):
 
 
 class Region:
-    """The edge of the set of plausible models, for each sample."""
+    """The plausible models for each sample, with `rates` of them for each setting of the clock.
 
-    def __init__(self, data: Lifetimes, sweep: Sweep, level: float) -> None:
+    Two rates trace the edge alone, which is enough for a quantity that moves one way with the rate.
+    """
+
+    def __init__(self, data: Lifetimes, sweep: Sweep, level: float, rates: int = 2) -> None:
         self._level, self._missing = level, np.isnan(sweep.best)
         best, lowest, highest = (
             np.where(self._missing, 0, u) for u in np.broadcast_arrays(*sweep[1:])
@@ -45,7 +48,7 @@ class Region:
             u = np.where(room(u) >= 0, u, best)  # the region may be in two pieces
             m = np.maximum(data.failures, 1)
             ends = likelihood_ratio_ends(m, np.clip(np.nan_to_num(room(u)), 1e-20, allowed))
-            return [sweep.fit_at(u)._hazard_times(end / m) for end in ends]
+            return [sweep.fit_at(u)._hazard_times(end / m) for end in np.geomspace(*ends, rates)]
 
         self._models = edge(best)
         if np.any(lowest < highest):
@@ -54,7 +57,7 @@ class Region:
                 self._models += edge(np.clip(low + share * (high - low), low, high))
 
     def interval(self, quantity: Callable[[Any], Floats]) -> Interval:
-        """The range of a quantity that moves one way as the hazard rises."""
+        """The range of a quantity over the plausible models."""
         values = np.array([quantity(model) for model in self._models])
         low, high = (
             plain(np.where(self._missing, np.nan, f(values, axis=0))) for f in (np.min, np.max)

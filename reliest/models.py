@@ -106,14 +106,12 @@ def interval(
 ) -> Interval:
     """A profile-likelihood interval for a function of the distribution, such as its mean.
 
-    The quantity must move one way as the hazard rises, as R(t), a quantile and the mean do.
-
     >>> low, high = interval([1, 2, 3, 4], "weibull", lambda fit: fit.quantile(0.5))
     >>> print(f"{low:.1f} to {high:.1f}")
     1.2 to 4.0
     """
     data = as_lifetimes(data)
-    return Region(data, _model(model).sweep(data), level).interval(quantity)
+    return Region(data, _model(model).sweep(data), level, rates=25).interval(quantity)
 
 
 def statement(data: Data, model: str, t: ArrayLike, *, level: float = 0.95) -> pd.DataFrame:

@@ -19,8 +19,9 @@ def test_progressive_exposure_has_scipys_gamma_law():
 
 def test_missing_values_give_the_results_of_the_rest():
     data, rest = Lifetimes.with_missing([2, np.nan, 3, 7, np.nan, 4]), [2, 3, 7, 4]
-    for method in (rayleigh.interval, rayleigh.minimax, pareto.umvue):
-        assert method(data) == method(rest)
+    assert rayleigh.interval(data) == rayleigh.interval(rest)
+    for method in (rayleigh.minimax, pareto.umvue):
+        assert vars(method(data)) == pytest.approx(vars(method(rest)), rel=1e-14)
     assert np.isnan(rayleigh.interval(Lifetimes.with_missing([[np.nan], [1]])).low).tolist() == [
         1,
         0,

@@ -218,3 +218,15 @@ def test_conversions():
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_quantity_may_peak_inside_the_region():
+    def share(law):
+        return law.reliability(150) - law.reliability(250)
+
+    dense = share(
+        rayleigh.Rayleigh(np.linspace(*rayleigh.interval(CONTROLS, method="likelihood"), 9999))
+    )
+    assert_allclose(
+        models.interval(CONTROLS, "rayleigh", share), [dense.min(), dense.max()], rtol=1e-3
+    )

@@ -6,10 +6,13 @@ BOOK_BRANCH (by default, main). With no address there is no Binder button.
 
 import os
 import re
+from urllib.parse import quote
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
+from sphinx.util.docutils import SphinxRole
 
 
 def set_repository(app: Sphinx, config: Config) -> None:
@@ -53,14 +56,38 @@ def drop_thebe(app: Sphinx, config: Config) -> None:
     ]
 
 
-def link_to_citation(app: Sphinx, page: str, source: list[str]) -> None:
-    """Make each link to bibliography.md#KEY a citation, which JupyterLab could not have shown."""
-    link = r"\[\([^\[\]]*\)\]\([./\w]*bibliography\.md#(\w+)\)"
-    source[0] = re.sub(link, r"{cite:p}`\1`", source[0])
+def rewrite_links(app: Sphinx, page: str, source: list[str]) -> None:
+    """Chapters use plain links, which work in JupyterLab. On the site they can do more.
+
+    A link to bibliography.md#KEY becomes a citation, and one to CHAPTER.ipynb#LABEL a reference.
+    """
+    citation = r"\[\([^\[\]]*\)\]\([./\w]*bibliography\.md#(\w+)\)"
+    source[0] = re.sub(citation, r"{cite:p}`\1`", source[0])
+    source[0] = re.sub(r"\]\([./\w]+\.ipynb(#[\w-]+)\)", r"](\1)", source[0])
+
+
+class BinderLink(SphinxRole):
+    """The role that opens a file of the repository in Binder. With no address, it is nothing."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        options = self.config.html_theme_options
+        if not options["repository_url"]:
+            return [], []
+        host, name = options["repository_url"].removeprefix("https://").split("/", 1)
+        where = f"gh/{name}" if host == "github.com" else f"gl/{quote(name, safe='')}"
+        branch = quote(options["repository_branch"], safe="")
+        address = (
+            f"https://mybinder.org/v2/{where}/{branch}?urlpath=lab/tree/{self.text}"
+        )
+        return [
+            nodes.Text("or "),
+            nodes.reference("", "open in Binder", refuri=address),
+        ], []
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", set_repository, priority=100)
     app.connect("config-inited", drop_thebe, priority=100)
-    app.connect("source-read", link_to_citation)
+    app.connect("source-read", rewrite_links)
+    app.add_role("binder", BinderLink())
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -112,7 +112,7 @@ def report(verdicts: pd.DataFrame, conclusions: Mapping[str, ArrayLike]) -> None
     Each conclusion comes with its truth in every case that was checked. The scoreboard page is
     built from this output's metadata, so it holds no second copy of any calculation.
     """
-    shares = {claim: float(np.mean(holds)) for claim, holds in conclusions.items()}
+    shares = {claim: float(np.asarray(holds).mean()) for claim, holds in conclusions.items()}
     findings = {
         claim: {1.0: "holds", 0.0: "does not hold"}.get(share, f"holds in {share:.0%} of cases")
         for claim, share in shares.items()

@@ -49,7 +49,8 @@ def slider(
 
 
 def _picture(draw: Callable[[Axes, Any], None], value: Any) -> str:
-    figure, full, small = Figure(layout="none"), io.BytesIO(), io.BytesIO()
+    figure, full, small = Figure(), io.BytesIO(), io.BytesIO()
+    figure.set_layout_engine("none")
     draw(figure.add_axes((0.13, 0.15, 0.84, 0.76)), value)
     figure.savefig(full, format="png")
     Image.open(full).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(small, "png")

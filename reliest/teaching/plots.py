@@ -46,7 +46,7 @@ _LOOKS: dict[tuple[str, ...], tuple[str, str, Any]] = {
     ("OLS",): (GREY, "<", ":"),
     ("MED", "Median"): (PURPLE, "d", "-."),
     ("FSM",): (GREEN, ">", "-"),
-    ("RML",): (RED, "p", "--"),
+    ("RML", "Mixture"): (RED, "p", "--"),
     ("Informed",): (GREEN, "h", "-"),
 }
 

@@ -19,7 +19,10 @@ def build(root, tmp_path):
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/page\n")
 
     def build(code="1 + 1", **environment):
-        cells = [nbformat.v4.new_markdown_cell("# Page\n$x^2$"), nbformat.v4.new_code_cell(code)]
+        cells = [
+            nbformat.v4.new_markdown_cell("# Page\n$x^2$ {binder}`book/a.ipynb`"),
+            nbformat.v4.new_code_cell(code),
+        ]
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
         nbformat.write(
             nbformat.v4.new_notebook(cells=cells, metadata=kernel), tmp_path / "book/page.ipynb"
@@ -55,6 +58,7 @@ def test_with_no_address_there_is_no_button_and_nothing_comes_from_the_web(build
 def test_the_binder_button_takes_its_address_from_the_environment(build):
     page = build(BOOK_REPOSITORY="https://github.com/owner/name.git", BOOK_BRANCH="v1")
     assert "https://mybinder.org/v2/gh/owner/name/v1?urlpath=lab/tree/book/page.ipynb" in page
+    assert "https://mybinder.org/v2/gh/owner/name/v1?urlpath=lab/tree/book/a.ipynb" in page
 
 
 def test_a_bad_address_stops_the_build(build):

@@ -16,7 +16,8 @@ ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = sorted(
     path.relative_to(ROOT).as_posix()
     for path in (ROOT / "book").rglob("*.ipynb")
-    if ".ipynb_checkpoints" not in path.parts
+    # The blank student notebooks are checked against their masters instead.
+    if ".ipynb_checkpoints" not in path.parts and path.parent != ROOT / "book/coursework/student"
 )
 
 
@@ -57,7 +58,7 @@ def test_pytest_runs_every_notebook_under_strict_nbval(pytestconfig):
 def test_notebook_is_in_the_book_and_its_figures_are_described(name):
     contents = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
     files = [chapter["file"] for part in contents["parts"] for chapter in part["chapters"]]
-    assert name.removesuffix(".ipynb") in files
+    assert (name.removesuffix(".ipynb") in files) != name.startswith("book/coursework/")
     for cell in nbformat.read(ROOT / name, 4).cells:
         if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
             assert cell.metadata.mystnb.figure.caption and cell.metadata.mystnb.image.alt
@@ -92,3 +93,22 @@ def test_a_one_percent_error_stops_the_chapter(chapter, module, function, parame
     with pytest.raises(CellExecutionError) as caught:
         NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     assert caught.value.ename == "AssertionError"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "hours,failed\n" + "500,0\n" * 8,
+        "life\n0\n3\n3\n10\n41\n170\n",
+        "t\n" + "1\n2\n900\n901\n" * 20,
+    ],
+    ids=["no failures", "a failure at 0", "nothing fits"],
+)
+def test_a_readers_own_file_needs_one_line_changed(content, tmp_path):
+    (tmp_path / "mine.csv").write_text(content)
+    notebook = nbformat.read(ROOT / "book/beyond/your_data.ipynb", 4)
+    (cell,) = (cell for cell in notebook.cells if cell.source.startswith("PATH = "))
+    cell.source = cell.source.replace("datasets.untidy_path()", '"mine.csv"')
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert "37 failures" not in cell.outputs[0].data["text/plain"]
+    assert not list(faults(notebook))

@@ -1,8 +1,11 @@
+import io
+
 import numpy as np
 import pytest
 import sympy as sp
+from matplotlib.figure import Figure
 
-from reliest import teaching
+from reliest import teaching, weibull
 from reliest.teaching import assert_close, assert_formula, assert_identity, assert_within_error
 
 n, T = sp.symbols("n T", positive=True)
@@ -61,3 +64,18 @@ def test_digits_follow_the_error():
 def test_an_unknown_estimator_has_no_look():
     with pytest.raises(ValueError, match="UMVUE"):
         teaching.plots.style("mine")
+
+
+def test_a_sliders_labels_stay_text(monkeypatch):
+    shown = []
+    monkeypatch.setattr("reliest.teaching._slider.display", shown.append)
+    teaching.slider(lambda axes, value: None, ["<i>"], label="<b>", alt='"><u>')
+    assert not [tag for tag in ("<i>", "<b>", "<u>") if tag in shown[0].data]
+
+
+def test_a_probability_plot_makes_a_weibull_a_line_with_its_shape_as_slope():
+    axes, law = Figure().add_subplot(), weibull.Weibull(3, 10)
+    teaching.plots.probability_plot(axes, law.quantile((np.arange(40) + 0.5) / 40), {"$a^$": law})
+    for line in axes.lines:
+        assert np.polyfit(*np.log(line.get_data()), 1)[0] == pytest.approx(3)
+    axes.figure.savefig(io.BytesIO())  # the label is not read as mathematics

@@ -1,0 +1,192 @@
+"""The built site, in a real browser. It needs `make book` and Chromium."""
+
+import functools
+import http.server
+import json
+import os
+import re
+import shutil
+import threading
+from pathlib import Path
+from urllib.parse import unquote, urldefrag
+
+import nbformat
+import pytest
+import yaml
+from axe_playwright_python.sync_playwright import Axe
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+SITE = ROOT / "_build/html"
+CONTENTS = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+PAGES = [CONTENTS["root"], *(c["file"] for part in CONTENTS["parts"] for c in part["chapters"])]
+
+
+def need(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("RELIEST_SITE_TESTS") else pytest.skip)(what)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def built():
+    need((SITE / "book/index.html").exists(), "the site is not built: run make book first")
+
+
+@pytest.fixture(scope="module")
+def address():
+    class Quiet(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            pass
+
+    with http.server.ThreadingHTTPServer(
+        ("127.0.0.1", 0), functools.partial(Quiet, directory=SITE)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(address):
+    """Open a page. Leaving the test checks that nothing went wrong, or left the machine."""
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    chromium = next(filter(None, map(shutil.which, names)), None)
+    need(chromium, "Chromium is not installed: put it on the PATH, or set CHROMIUM")
+    trouble = []
+
+    def block(route):
+        trouble.append(f"request to {route.request.url}")
+        route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+
+        def visit(name, width=1280, theme="light"):
+            page = browser.new_page(viewport={"width": width, "height": 900}, color_scheme=theme)
+            page.route(lambda url: not url.startswith(address), block)
+            page.on("pageerror", lambda error: trouble.append(str(error)))
+            page.on("response", lambda r: r.status < 400 or trouble.append(f"{r.status} {r.url}"))
+            page.goto(address + (name if ".html" in name else f"{name}.html"))
+            page.evaluate("window.MathJax?.startup?.promise")
+            return page
+
+        yield visit
+    assert not trouble
+
+
+def serious(page):
+    found = Axe().run(page).response["violations"]
+    return {
+        v["id"]: [node["html"][:150] + node["failureSummary"][:250] for node in v["nodes"][:3]]
+        for v in found
+        if v["impact"] in ("serious", "critical")
+    }
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(visit, name):
+    page = visit(name)
+    assert page.locator("mjx-merror").count() == 0
+    prose = page.evaluate(
+        """() => {
+            const copy = document.querySelector("article").cloneNode(true);
+            copy.querySelectorAll("mjx-container, pre, code").forEach(node => node.remove());
+            return copy.textContent;
+        }"""
+    )
+    assert not re.findall(r".{0,30}(?:\$|\\[a-zA-Z(\[]|:::|\{\w+\}`).{0,30}", prose)
+    outputs = " ".join(page.locator(".cell_output").all_text_contents())
+    assert not re.findall(rf"Warning|Traceback|{re.escape(str(ROOT))}|/tmp/|it/s", outputs)
+    assert not serious(page)
+
+    phone = visit(name, width=375, theme="dark")
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 375
+    assert not serious(phone)
+
+
+def test_every_link_leads_somewhere():
+    pages = {
+        SITE / f"{name}.html": BeautifulSoup((SITE / f"{name}.html").read_bytes(), "html.parser")
+        for name in PAGES
+    }
+    ids = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in pages.items()}
+    for path, soup in pages.items():
+        for link in soup.select("a[href]:not([href^='http'])"):
+            file, fragment = map(unquote, urldefrag(link["href"]))
+            target = (path.parent / file).resolve() if file else path
+            assert target.exists(), f"{path}: {link}"
+            assert not fragment or fragment in ids[target], f"{path}: {link}"
+
+
+def test_the_scoreboard_counts_every_printed_number(visit):
+    assert (
+        visit("book/reference/scoreboard")
+        .locator("tr", has_text="All five")
+        .inner_text()
+        .endswith("1,917")
+    )
+
+
+def test_search(visit):
+    results = visit("search.html?q=minimax").locator("#search-results")
+    expect(results).to_contain_text("Rayleigh: minimax", timeout=30_000)
+
+
+def test_the_phone_menu(visit):
+    page = visit("book/index", width=375)
+    link = page.get_by_role("link", name="Scoreboard", exact=True)
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    link.click()
+    expect(page).to_have_url(re.compile("scoreboard"))
+
+
+def test_solutions_start_folded_and_open(visit):
+    solution = visit("book/papers/lomax").locator(".solution").first
+    folded = solution.bounding_box()["height"]
+    solution.locator(".toggle-button").click()
+    expect(solution.locator(".cell_output").first).to_be_visible()
+    assert folded < 100 < solution.bounding_box()["height"]
+
+
+@pytest.mark.parametrize(("name", "count"), [("lifetimes", 1), ("risk", 2)])
+def test_sliders_move_with_no_kernel(visit, name, count):
+    sliders = visit(f"book/foundations/{name}").locator(".slider").all()
+    assert len(sliders) == count
+    for slider in sliders:
+        image, value = (
+            slider.locator("img").get_attribute("src"),
+            slider.locator("output").inner_text(),
+        )
+        slider.locator("input").press("ArrowRight")
+        assert slider.locator("img").get_attribute("src") != image
+        assert slider.locator("output").inner_text() != value
+
+
+def test_downloads(visit):
+    page = visit("book/assignments")
+    with page.expect_download() as download:
+        page.locator("a.download").first.click()
+    assert download.value.suggested_filename == "lomax.ipynb"
+    assert (
+        Path(download.value.path()).read_bytes()
+        == (ROOT / "book/coursework/student/lomax.ipynb").read_bytes()
+    )
+
+    page = visit("book/papers/pareto")
+    link = page.locator("a.btn-download-source-button").evaluate("a => a.href")
+    assert "Pareto" in page.request.get(link).json()["cells"][0]["source"][1]
+
+
+def test_the_site_holds_no_solution_or_hidden_test():
+    secrets = {"BEGIN SOLUTION", "# HIDDEN", "hidden=True"}
+    for master in (ROOT / "book/coursework").glob("*.ipynb"):
+        model_answer = [c for c in nbformat.read(master, 4).cells if c.cell_type == "markdown"][-1]
+        secrets.add(model_answer.source.split(". ")[-1])
+    for path in SITE.rglob("*"):
+        if path.suffix in (".html", ".ipynb", ".md", ".txt", ".js"):
+            text = path.read_text(encoding="utf-8")
+            assert not [secret for secret in secrets if secret in text], path
+    index = (SITE / "searchindex.js").read_text(encoding="utf-8")
+    assert sorted(json.loads(index[index.index("(") + 1 : -1])["docnames"]) == sorted(PAGES)
