@@ -6,6 +6,7 @@ BOOK_BRANCH (by default, main). With no address there is no Binder button.
 
 import os
 import re
+from typing import Any
 from urllib.parse import quote
 
 from docutils import nodes
@@ -66,6 +67,16 @@ def rewrite_links(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = re.sub(r"\]\([./\w]+\.ipynb(#[\w-]+)\)", r"](\1)", source[0])
 
 
+def mend_roles(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Docutils gives a bibliography's entries a withdrawn role, which screen readers ignore."""
+    if "body" in context:
+        context["body"] = context["body"].replace(
+            'role="doc-biblioentry"', 'role="listitem"'
+        )
+
+
 class BinderLink(SphinxRole):
     """The role that opens a file of the repository in Binder. With no address, it is nothing."""
 
@@ -89,5 +100,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", set_repository, priority=100)
     app.connect("config-inited", drop_thebe, priority=100)
     app.connect("source-read", rewrite_links)
+    app.connect("html-page-context", mend_roles)
     app.add_role("binder", BinderLink())
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -80,7 +80,9 @@ def _check_whole(source: str, master: Path) -> None:
     try:
         ast.parse(TransformerManager().transform_cell(source))
     except SyntaxError:
-        sys.exit(f"In {master}, keep each statement marked # SOLUTION on one line:\n{source}")
+        sys.exit(
+            f"In {master}, keep each statement marked # SOLUTION on one line:\n{source}"
+        )
 
 
 def main() -> None:

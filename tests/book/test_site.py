@@ -76,7 +76,12 @@ def visit(address):
 
 
 def serious(page):
-    found = Axe().run(page).response["violations"]
+    """Preloading is off because axe looks for imported style sheets in the wrong folder."""
+    found = (
+        Axe()
+        .run(page, options={"resultTypes": ["violations"], "preload": False})
+        .response["violations"]
+    )
     return {
         v["id"]: [node["html"][:150] + node["failureSummary"][:250] for node in v["nodes"][:3]]
         for v in found
