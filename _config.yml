@@ -30,6 +30,7 @@ sphinx:
     autodoc_typehints: none # they are aliases such as Floats, and the docstrings say more
     napoleon_use_rtype: false
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     toc_object_entries: false
     default_role: code
     nitpick_ignore_regex: [['py:.*', '(numpy|pandas).*']] # no inventory is fetched from the web

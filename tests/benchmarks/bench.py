@@ -43,12 +43,10 @@ def batched(fit, data, count):
 
 
 def row(work, against, ours, theirs, target):
+    figures = (1e6 * ours, 1e6 * theirs, theirs / ours, target)
+    cells = " | ".join(f"{float(f'{x:.3g}'):,g}" for x in figures)
     verdict = "" if theirs / ours >= target else " (short)"
-    times = f"{1e6 * ours:,.2f} | {1e6 * theirs:,.1f}"
-    print(
-        f"| {work} | {against} | {times} | {theirs / ours:,.2f}{verdict} | {target:,.4g} |",
-        flush=True,
-    )
+    print(f"| {work} | {against} | {cells}{verdict} |", flush=True)
 
 
 def closed_forms():
