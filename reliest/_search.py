@@ -100,9 +100,9 @@ def lomax_scale(data: Lifetimes) -> Floats:
         "rises towards the exponential distribution, its limit as alpha and beta grow. Fit an "
         "exponential or a Weibull instead, or give beta."
     )
-    best = best.reshape(longest.shape)
+    found = best.reshape(longest.shape)
     with np.errstate(over="ignore"):
-        return longest * np.exp(where_exists(best, ~np.isnan(best), why))
+        return longest * np.exp(where_exists(found, ~np.isnan(found), why))
 
 
 def _rows(values: Array, data: Lifetimes) -> tuple[Array, Array]:

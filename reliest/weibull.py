@@ -75,7 +75,7 @@ def _given(data: Lifetimes, shape: Floats) -> Weibull:
     mean = Exposure(data, lambda t, k: (t / unit[..., None]) ** k, shape, power=-1).mle()
     with np.errstate(over="ignore"):
         scale = validate.representable(unit * np.power(mean, 1 / shape))
-    return Weibull(shape + 0 * scale, scale)
+    return Weibull(shape + 0 * scale, scale + 0 * shape)  # in a batch, NaN in one marks both
 
 
 def _sweep(data: Lifetimes, shape: float | None = None) -> Sweep:

@@ -230,3 +230,9 @@ def test_a_quantity_may_peak_inside_the_region():
     assert_allclose(
         models.interval(CONTROLS, "rayleigh", share), [dense.min(), dense.max()], rtol=1e-3
     )
+
+
+@pytest.mark.parametrize("name", ["weibull", "shifted rayleigh", "lomax", "pareto"])
+def test_a_sample_with_no_fit_has_no_parameter_at_all(name):
+    fit = models.fit([[1, 2, 4, 9, 30, 200], [1] * 6], name)
+    assert np.isnan(list(vars(fit).values())).tolist() == [[False, True]] * 2
