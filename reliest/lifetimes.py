@@ -1,6 +1,8 @@
 """Times, failure flags, and the censoring scheme that produced them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
@@ -175,19 +177,47 @@ class Lifetimes:
 
 
 Data: TypeAlias = Lifetimes | ArrayLike
+_SHARED: ContextVar[dict[str, Any] | None] = ContextVar("shared samples", default=None)
 
 
 def as_lifetimes(data: Data) -> Lifetimes:
     """Read a plain array as complete lifetimes."""
     if isinstance(data, stats.CensoredData):
         return Lifetimes.from_scipy(data)
-    return data if isinstance(data, Lifetimes) else Lifetimes(data)
+    if isinstance(data, Lifetimes):
+        return data
+    held = _SHARED.get()
+    if held is None or held["array"] is not data:
+        return Lifetimes(data)
+    if "lifetimes" not in held:
+        time = _checked_times(data, copy=False)
+        held["lifetimes"] = Lifetimes._of(time, _checked_flags(None, time.shape), "complete")
+    return held["lifetimes"]
 
 
-def _checked_times(values: ArrayLike) -> Array:
+@contextmanager
+def shared(data: Any) -> Iterator[Any]:
+    """Lend samples to several estimators in turn.
+
+    An array is lent read-only, so that none can change what the next will see. They can then
+    share one `Lifetimes` made from it, and with that the sum of its clock.
+    """
+    if not isinstance(data, np.ndarray):
+        yield data
+        return
+    array = data.view()
+    array.flags.writeable = False
+    token = _SHARED.set({"array": array})
+    try:
+        yield array
+    finally:
+        _SHARED.reset(token)
+
+
+def _checked_times(values: ArrayLike, copy: bool = True) -> Array:
     if isinstance(values, pd.DataFrame):  # its rows would be taken for samples
         raise ValueError('Give columns, not a table: Lifetimes(table["time"], table["failed"]).')
-    time = validate.reals("time", values).copy()
+    time = np.array(validate.reals("time", values), order="C", copy=copy or None)
     if time.ndim == 0:
         raise ValueError(f"time is the single number {time}: give a sequence, such as [{time}].")
     if time.size == 0:

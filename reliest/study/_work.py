@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from reliest import _validate as validate
 from reliest._validate import Array
+from reliest.lifetimes import shared
 from reliest.study._design import Cell, stream
 from reliest.study._functions import shaped
 from reliest.study._measures import Tally
@@ -64,12 +65,12 @@ class Work:
         for start in range(first, min(first + self.per_task, self.replications), self.chunk):
             number, size = start // self.chunk, min(self.chunk, self.replications - start)
             with _blaming("the generator", vars(cell)):
-                data = _read_only(self.generate(cell, size, stream(self.seed, vars(cell), number)))
+                samples = self.generate(cell, size, stream(self.seed, vars(cell), number))
             again = f"study.redraw(generate, cell, rng={self.seed}, number={number}, size={size})"
-            yield (
-                _apply(self.estimators, data, cell, (*shape, size), again),
-                _apply(self.intervals, data, cell, (2, *shape, size), again),
-            )
+            with shared(samples) as data:
+                estimates = _apply(self.estimators, data, cell, (*shape, size), again)
+                intervals = _apply(self.intervals, data, cell, (2, *shape, size), again)
+            yield estimates, intervals
 
 
 def _apply(
@@ -89,14 +90,6 @@ def _blaming(what: str, factors: Cell, more: str = "") -> Iterator[None]:
     except Exception as error:
         error.add_note(f"Raised by {what}, in the design cell {factors}.{more}")
         raise
-
-
-def _read_only(data: Any) -> Any:
-    """Stop one estimator from changing the samples that the next will see."""
-    if isinstance(data, np.ndarray):
-        data = data.view()
-        data.flags.writeable = False
-    return data
 
 
 def _checked_truth(truth: ArrayLike, points: Array | None) -> Array:

@@ -183,6 +183,44 @@ def test_functions_of_one_sample_and_of_the_cell():
     assert batch.failed.min() > 0
 
 
+def test_estimators_share_one_pass_over_a_plain_array(monkeypatch):
+    passes, clock = [], lomax.log1p_ratio
+    monkeypatch.setattr(lomax, "log1p_ratio", lambda t, beta: passes.append(1) or clock(t, beta))
+    estimators = {
+        "ML": lambda x: lomax.mle(x, beta=2).alpha,
+        "UMVUE": lambda x: lomax.umvue(x, beta=2).alpha,
+    }
+    run(generate=lambda c, size, rng: rng.random((size, c.n)), estimators=estimators, chunk=250)
+    assert len(passes) == 4  # one for each chunk
+
+
+def test_sharing_never_hands_an_estimator_the_wrong_samples():
+    """The generator refills one buffer, and the estimators differ in their data or their clock."""
+    buffer = np.empty((100, 5))
+    cases = {"whole": (5, 2), "part": (3, 2), "other beta": (5, 7), "whole again": (5, 2)}
+
+    def table(estimate):
+        return run(
+            generate=lambda cell, size, rng: rng.random(out=buffer),
+            estimators={
+                name: lambda x, n=n, beta=beta: estimate(x if n == 5 else x[:, :n], beta)
+                for name, (n, beta) in cases.items()
+            },
+            chunk=100,
+        )
+
+    assert_frame_equal(
+        table(lambda x, beta: lomax.mle(x, beta=beta).alpha),
+        table(lambda x, beta: 1 / np.log(1 + x / beta).mean(axis=-1)),
+        rtol=1e-9,
+    )
+
+
+def test_shared_samples_are_still_checked():
+    with pytest.raises(ValueError, match="a lifetime cannot be negative"):
+        run(estimators={"ML": lambda x: lomax.mle(x, beta=2).alpha})
+
+
 def test_an_estimator_cannot_change_the_samples():
     with pytest.raises(ValueError, match="read-only") as caught:
         run(estimators={"sorter": lambda x: x.sort()})
