@@ -54,7 +54,10 @@ def looks_like_data(cell: Cell) -> bool:
         '""',
     ):
         return True
-    return bool(re.match(r"[-+.,<>=~]*\d", cell)) or 2 * sum(map(str.isdigit, cell)) > len(cell)
+    # O, I and l are the letters that get typed for 0 and 1.
+    return bool(re.match(r"[-+.,<>=~]*\d|[OIl]\d[\d.,]*$", cell)) or 2 * sum(
+        map(str.isdigit, cell)
+    ) > len(cell)
 
 
 @dataclass

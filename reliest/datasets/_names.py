@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import zip_longest
 
 _TIME_WORDS = {
     *("time", "times", "life", "lives", "lifetime", "lifetimes", "age", "duration", "ttf", "loss"),
@@ -53,6 +55,20 @@ def mentions_failure(name: object) -> bool:
     return any(
         word.startswith(("fail", "cens", "status", "event", "suspen")) for word in _words(name)
     )
+
+
+def could_be_title(upper: Sequence[object], lower: Sequence[object], time: int) -> bool:
+    """Whether a row of names, with its time in column `time`, can give way to the one below.
+
+    If it names flags or counts that the lower row does not, or names the time more plainly, it is
+    the header. The lower row then holds units, or faulty data such as "ten hours".
+    """
+    if time >= len(lower) or find(lower[time]) != "time":
+        return True
+    if any(find(a) not in (None, "time", find(b)) for a, b in zip_longest(upper, lower)):
+        return False
+    plain = " ".join(_words(upper[time])) in _WHOLE_NAMES["time"]
+    return not plain or _words(lower[time])[0] in _WHOLE_NAMES["time"]
 
 
 def find(name: object, whole: bool = False) -> str | None:

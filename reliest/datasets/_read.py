@@ -167,12 +167,16 @@ def _first_data_row(rows: list[Row], time: str | int | None) -> int:
 
     header, column = None, 0
     for i, (_, cells) in enumerate(rows[:50]):
+        if cells == ('""',):  # above the header, this is a blank row and not a missing value
+            continue
         data = [looks_like_data(cell) for cell in cells if cell != ""]
         only_numbers = len(cells) >= usual and all(data) and not str(cells[0])[-1:].isalpha()
         has_time = header is not None and column < len(cells) and looks_like_data(cells[column])
         if only_numbers or has_time:
             break
         if not any(data) and len(cells) >= usual and any(map(is_time, cells)):
+            if header is not None and not _names.could_be_title(rows[header][1], cells, column):
+                break
             header, column = i, [*map(is_time, cells)].index(True)
     if header is not None:
         return header + 1

@@ -89,12 +89,16 @@ def _find_delimiter(text: str, decimal: str | None) -> str | None:
         in_header = mark in header and _names.find(header.split(mark)[-1])
         if in_header or 2 * sum(mark in line for line in body) > len(body):
             return mark
+    for line in above:  # a header of several columns may have a row of units under it
+        roles = {_names.find(name, whole=True) for name in line.split(",")}
+        if "time" in roles and len(roles - {None}) > 1:
+            return ","
     if header.endswith(",") or ("," in header and _names.find(header.split(",")[-1])):
         return ","
     if any("," in line for line in body):
         named = _names.find(header, whole=True) == "time"
         only_numbers = all(re.fullmatch(r"[-\d.,\s+eE]+", line) for line in body)
-        if not only_numbers or (re.search(r",\S", header) and not re.search(r"\(.*,.*\)", header)):
+        if not only_numbers or (re.search(r",\S", header) and not re.search(r"\([^()]*,", header)):
             return ","
         if decimal == ",":
             return None
