@@ -131,7 +131,7 @@ DESIGN = {"alpha": [0.5, 1.5, 3], "n": [10, 25, 50, 100, 200]}
 
 def lomax_study(design, replications):
     def generate(cell, size, rng):
-        return Lifetimes(lomax.Lomax(cell.alpha, 2).sample((size, cell.n), rng=rng))
+        return lomax.Lomax(cell.alpha, 2).sample((size, cell.n), rng=rng)
 
     rules = [losses.Squared(), losses.RelativeSquared(), losses.Entropy(2), losses.Entropy(3)]
     estimators = {
@@ -139,13 +139,7 @@ def lomax_study(design, replications):
     }
     estimators["UMVUE"] = lambda x: lomax.umvue(x, beta=2).alpha
     table = study.run(
-        design,
-        generate,
-        estimators,
-        lambda c: c.alpha,
-        replications=replications,
-        rng=1,
-        chunk=10_000,
+        design, generate, estimators, lambda c: c.alpha, replications=replications, rng=1
     )
     return table.query("measure != 'bias'")
 
