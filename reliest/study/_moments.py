@@ -24,7 +24,7 @@ class Moments:
         """Take in a chunk of shape (series, replications)."""
         ok = ~np.isnan(values)
         for i in np.flatnonzero((self.used == 0) & ok.any(axis=1)):
-            first = values[i, ok[i]]
+            first = values[i][ok[i]]  # several times as quick as values[i, ok[i]]
             self._origin[i] = first.mean()
             self._unit[i] = np.ptp(first) or abs(first[0]) or 1.0
         z = values - self._origin[:, None]
