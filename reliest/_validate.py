@@ -150,7 +150,7 @@ def plain(values: ArrayLike) -> Floats:
 def where_exists(values: ArrayLike, exists: ArrayLike, why: str) -> Floats:
     """Keep the estimates that exist. Otherwise one sample raises, and a batch gets NaN."""
     exists = np.asarray(exists)
-    if exists.shape == np.shape(values) and np.count_nonzero(exists) == exists.size:
+    if exists.shape == np.shape(values) and exists.all():
         return plain(np.asarray(values, dtype=float))
     result = np.where(exists, values, np.nan)
     if result.ndim == 0 and not exists:
@@ -160,8 +160,6 @@ def where_exists(values: ArrayLike, exists: ArrayLike, why: str) -> Floats:
 
 def representable(values: Floats) -> Floats:
     """Refuse a positive result that has overflowed or underflowed."""
-    if is_float_array(values) and fits_float(values):
-        return values
     return where_exists(
         values,
         (values >= _TINY) & (values <= _HUGE),

@@ -78,5 +78,4 @@ class Tally:
 
 
 def _finite(values: Array) -> Array:
-    infinite = np.isinf(values)
-    return np.where(infinite, np.nan, values) if infinite.any() else values
+    return np.where(np.isfinite(values), values, np.nan)
