@@ -27,6 +27,9 @@ sphinx:
     book_markup: book/_ext
     book_index: book/_ext
     book_results: book/_ext
+    book_editions: book/_ext
+    book_print: book/_ext
+    book_downloads: book/_ext
   config:
     language: en
     numfig_format: {figure: "Figure %s"}

@@ -36,6 +36,7 @@ parts:
       - file: book/reference/notation
       - file: book/reference/glossary
       - file: book/reference/subject_index
+      - file: book/reference/browser
       - file: book/reference/package
       - file: book/reference/files
       - file: book/reference/coverage
