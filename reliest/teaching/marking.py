@@ -1,4 +1,7 @@
-"""What the assignments' checks share. Nothing here knows any answer."""
+"""What the assignments' checks share. Nothing here knows any answer.
+
+The names that are imported here but not listed in ``__all__`` are for the book's own grader.
+"""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -9,17 +12,45 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from reliest.teaching._answers import Doubt, answered, call, numbers, values_of
+from reliest.teaching._answers import Unanswered as Unanswered
+from reliest.teaching._following import Carried as Carried
+from reliest.teaching._following import NotCarried as NotCarried
+from reliest.teaching._following import follow, own_formula, own_function, own_report
+from reliest.teaching._grader import Checks
+from reliest.teaching._grader import earlier_steps as earlier_steps
+from reliest.teaching._grader import run_check as run_check
+
 __all__ = [
+    "Checks",
+    "Doubt",
+    "answered",
     "check_formula",
     "check_function",
+    "check_own_report",
     "check_report",
+    "check_scores",
     "check_simulation",
+    "check_suspect",
     "check_table",
+    "follow",
+    "own_formula",
+    "own_function",
+    "own_report",
+    "simulated_rows",
     "variant",
 ]
 
 # Wider than the book's four, since a whole class is marked, and a correct answer must not fail.
 _LIMIT = 6
+
+
+class _Settings(SimpleNamespace):
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+    def __repr__(self) -> str:
+        return repr(SimpleNamespace(**vars(self)))
 
 
 def variant(student_id: str, **choices: Sequence[float]) -> SimpleNamespace:
@@ -34,32 +65,26 @@ def variant(student_id: str, **choices: Sequence[float]) -> SimpleNamespace:
     for name, values in choices.items():
         digest = hashlib.sha256(f"{str(student_id).strip().casefold()}/{name}".encode()).digest()
         picks[name] = values[int.from_bytes(digest, "big") % len(values)]
-    return SimpleNamespace(**picks)
+    return _Settings(**picks)
 
 
 def check_formula(answer: Any, expected: ArrayLike, hint: str, /, **at: ArrayLike) -> None:
     """Compare a SymPy answer with numbers, at points named like its symbols, in whatever form."""
-    if not isinstance(answer, sp.Expr):
+    if not isinstance(answered(answer), sp.Expr):
         raise AssertionError(f"Give a SymPy expression in {', '.join(at)}.")
     if extra := sorted({str(symbol) for symbol in answer.free_symbols} - set(at)):
         raise AssertionError(f"The answer should not contain {', '.join(extra)}. {hint}")
-    found = []
-    for point in zip(*np.broadcast_arrays(*map(np.atleast_1d, at.values())), strict=True):
-        values = {name: sp.Rational(str(value)) for name, value in zip(at, point, strict=True)}
-        found.append(answer.subs({s: values[str(s)] for s in answer.free_symbols}).doit().evalf())
-    _compare(found, np.atleast_1d(expected), hint)
+    _compare(values_of(answer, **at), np.atleast_1d(expected), hint)
 
 
 def check_function(function: Any, arguments: Sequence[Any], expected: ArrayLike, hint: str) -> None:
     """Compare what a student's function returns, NaN included, with what it should."""
-    _compare(_call(function, *arguments), expected, hint)
+    _compare(call(function, *arguments), expected, hint)
 
 
 def check_report(report: Any, expected: float, error: float, hint: str) -> None:
     """Check a pair (value, Monte Carlo error), given the true value and the true standard error."""
-    pair = _numbers(report)
-    if pair.shape != (2,):
-        raise AssertionError("Give a pair of numbers: the value, then its Monte Carlo error.")
+    pair = _pair(report)
     if not abs(pair[0] - expected) <= _LIMIT * error:
         raise AssertionError(f"{pair[0]:.4g} is too far from the true value to be chance. {hint}")
     if not error / 1.5 <= pair[1] <= error * 1.5:
@@ -75,29 +100,49 @@ def check_simulation(
     """Run ``simulate(*settings, replications, rng)`` twice; `sd` is that of one replication."""
     reports = []
     for seed, replications in enumerate((10_000, 40_000)):
-        reports.append(_call(simulate, *settings, replications, np.random.default_rng(seed)))
+        reports.append(_pair(call(simulate, *settings, replications, np.random.default_rng(seed))))
         check_report(reports[-1], expected, sd / np.sqrt(replications), hint)
     if reports[0][0] == reports[1][0]:
         raise AssertionError("Two runs gave the same value: simulate it, do not use a formula.")
 
 
-def _call(function: Callable[..., Any], *arguments: Any) -> Any:
-    if not callable(function):
-        raise AssertionError("The function is not defined: fill in its cell, and run it.")
-    return function(*arguments)
+def check_scores(
+    simulate: Any, settings: Sequence[float], scores: Callable[..., np.ndarray], hint: str
+) -> None:
+    """Like `check_simulation`, where the truth is known only by simulating it too.
+
+    ``scores(*settings, replications, rng)`` gives what should be averaged, NaN for a sample
+    that has none.
+    """
+    for seed, replications in enumerate((10_000, 40_000)):
+        rng = np.random.default_rng(100 + seed)
+        ours = np.concatenate([scores(*settings, replications, rng) for _ in range(3)])
+        ours = ours[np.isfinite(ours)]
+        report = call(simulate, *settings, replications, np.random.default_rng(seed))
+        check_report(report, ours.mean(), ours.std() / np.sqrt(replications), hint)
 
 
-def _numbers(values: Any) -> np.ndarray:
-    try:
-        if values is not None:
-            return np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        pass
-    raise AssertionError("The answer is not a number yet. Does the function return something?")
+def check_own_report(report: Any, rerun: Any, error: float, hint: str) -> None:
+    """Check a pair (value, Monte Carlo error) against a rerun of the student's own simulation.
+
+    `error` is the true standard error, or 0 if it is not to be used. It stands in where the
+    student's own is too small, and one that is too large counts for 2% of the value at most.
+    """
+    pair, (value, claimed) = _pair(report), _pair(rerun)
+    spread = np.sqrt(2) * max(error, min(claimed, 0.02 * abs(value)) if error else claimed)
+    if not (abs(pair[0] - value) <= _LIMIT * spread and claimed / 1.5 <= pair[1] <= claimed * 1.5):
+        raise AssertionError(hint)
+
+
+def _pair(report: Any) -> np.ndarray:
+    pair = numbers(report)
+    if pair.shape != (2,):
+        raise AssertionError("Give a pair of numbers: the value, then its Monte Carlo error.")
+    return pair
 
 
 def _compare(found: Any, expected: ArrayLike, hint: str) -> None:
-    found = _numbers(found)
+    found = numbers(found)
     if found.shape != np.shape(expected):
         raise AssertionError(
             f"The result has shape {found.shape}, not {np.shape(expected)}. {hint}"
@@ -108,8 +153,49 @@ def _compare(found: Any, expected: ArrayLike, hint: str) -> None:
 
 def check_table(suspect: Any, table: Any, hint: str) -> None:
     """Check that a function of a table's first columns predicts its `value`, within its `mcse`."""
-    settings = table.drop(columns=["value", "mcse"]).itertuples(index=False)
-    found = _numbers([_call(suspect, *row) for row in settings])
+    # Columns that a student has added, to hunt for the slip, come after these.
+    settings = table.loc[:, :"value"].iloc[:, :-1].itertuples(index=False)
+    found = numbers([call(suspect, *row) for row in settings])
+    if found.shape != (len(table),):
+        raise AssertionError("The function should return one number.")
     close = np.abs(found - table["value"]) <= _LIMIT * table["mcse"]
     if not close.all():
         raise AssertionError(f"It matches {close.sum()} of the {len(table)} rows. {hint}")
+
+
+def check_suspect(
+    suspect: Any, limit: Callable[..., float], unseen: Sequence[Any], table: Any, hint: str
+) -> None:
+    """Compare `suspect` with a faulty program's `limit`, at settings that are not in its table.
+
+    If the notebook's table is not that program's, the student was set another problem.
+    """
+    try:
+        for settings in unseen:
+            check_function(suspect, settings, limit(*settings), hint)
+    except Unanswered:
+        raise
+    except AssertionError:
+        if {"value", "mcse"} <= set(getattr(table, "columns", ())):
+            try:
+                check_table(limit, table, hint)
+            except AssertionError:
+                raise Doubt("The table in this notebook is from another edition.") from None
+        raise
+
+
+def simulated_rows(
+    scores: Callable[..., np.ndarray], settings: Sequence[Sequence[float]], rng: Any
+) -> list[tuple[float, ...]]:
+    """Each setting, the mean of ``scores(*setting, rng)`` and its error, as a table prints them.
+
+    >>> simulated_rows(lambda n, rng: np.arange(n), [(10,)], rng=1)
+    [(10, 4.5, 0.96)]
+    """
+    rng, rows = np.random.default_rng(rng), []
+    for setting in settings:
+        found = scores(*setting, rng)
+        error = float(found.std(ddof=1) / np.sqrt(found.size))
+        digits = 1 - int(np.floor(np.log10(error)))
+        rows.append((*setting, round(float(found.mean()), digits), round(error, digits)))
+    return rows
