@@ -62,10 +62,14 @@ def escapes(path: str) -> bool:
     return bool(re.match(r"/|[A-Za-z]:/", path)) or ".." in path.split("/")
 
 
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
 def entries_of_folder(folder: Path, prefix: str = "") -> Iterator[Entry]:
     for path in sorted(folder.iterdir()):
         name = prefix + unicodedata.normalize("NFC", path.name)
-        opener = partial(path.open, "rb")
+        opener = partial(_open, path)
         if path.is_symlink():
             yield Entry(name, opener, "a link, not a file")
         elif not path.is_dir():
