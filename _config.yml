@@ -6,9 +6,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", "**/.*", _build, build, reliest, tests, README.md, book/coursework]
 
 execute:
-  execute_notebooks: force
-  timeout: 300
-  stderr_output: error # a warning from a cell fails the build
+  execute_notebooks: "off" # book_cache runs them, and replaces the stored outputs
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -24,6 +22,7 @@ sphinx:
     - sphinx.ext.napoleon
   local_extensions:
     book_site: book/_ext
+    book_cache: book/_ext
     book_markup: book/_ext
     book_index: book/_ext
     book_results: book/_ext
@@ -51,8 +50,6 @@ sphinx:
     html_domain_indices: [py-modindex]
     html_js_files: [code-switch.js]
     html_title: Estimating Reliability
-    nb_execution_raise_on_error: true
-    nb_execution_show_tb: true
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
