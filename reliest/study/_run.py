@@ -120,6 +120,8 @@ def run(
     hidden = not (_someone_is_watching() if progress is None else progress)
     delay = 0 if progress else 2
     rows = []
+    if sys.platform == "emscripten":  # a browser's Python has no thread for tqdm's monitor
+        tqdm.monitor_interval = 0
     tallies = iter(
         tqdm(results, total=len(cells) * len(starts), disable=hidden, delay=delay, leave=False)
     )
