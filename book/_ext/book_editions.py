@@ -75,12 +75,13 @@ def fill_in(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 def editions(app: Sphinx, page: str) -> list[nodes.Node]:
     offers = nodes.paragraph(classes=["editions"])
-    for file, text in (
-        (LAB, "Run the book in your browser"),
-        (PDF, "Download the book as a PDF"),
+    for file, query, text in (
+        (LAB, "?path=contents.md", "Run the book in your browser"),
+        (PDF, "", "Download the book as a PDF"),
     ):
         if target := address(app, page, file):
-            offers += [nodes.reference("", text, refuri=target), nodes.Text(" ")]
+            offers += nodes.reference("", text, refuri=target + query)
+            offers += nodes.Text(" ")
     return [offers] if offers.children else []
 
 
