@@ -61,14 +61,14 @@ def options_given() -> argparse.Namespace:
     return options
 
 
-def submissions_given(text: str) -> list[Submission]:
+def submissions_given(text: str, ours: list[Path]) -> list[Submission]:
     advice = (
         f"SUBMISSIONS is {text!r}: give a folder or a zip file that holds notebooks."
     )
     if not text:
         raise ValueError(advice)
     try:
-        return submissions_in(Path(text).expanduser())
+        return submissions_in(Path(text).expanduser(), ours)
     except ValueError as error:
         raise ValueError(f"{advice} {error}") from None
 
@@ -141,14 +141,9 @@ def run(options: argparse.Namespace) -> None:
             f"GRADEBOOK is {str(path)!r}: give a file, in a folder that exists."
         )
     old, _ = sheet.read(path)
-    submissions = submissions_given(options.submissions)
-    if path.resolve().is_relative_to(
-        Path(options.submissions).expanduser().resolve()
-    ):
-        raise ValueError(
-            f"{path} would be among the submissions: set GRADEBOOK to a file elsewhere."
-        )
     roster_file = Path(options.roster).expanduser() if options.roster else None
+    ours = [path, beside(path), *filter(None, [roster_file])]
+    submissions = submissions_given(options.submissions, ours)
     roster = read_roster(roster_file) if roster_file else {}
     scheme, _ = read_master(masters[options.assignment])
     gradebook.merge(

@@ -56,12 +56,17 @@ class _Attempt:
     digest: bytes
 
 
-def submissions_in(path: Path) -> list[Submission]:
-    """One for each student of a service's download, and one for each other file."""
+def submissions_in(path: Path, ours: Iterable[Path] = ()) -> list[Submission]:
+    """One for each student of a service's download, and one for each other file.
+
+    `ours` are the lecturer's own files and folders, which are passed over if they lie within.
+    """
     with ExitStack() as stack:
         students: dict[tuple[str, str], list[tuple[Entry, Label]]] = defaultdict(list)
         loose = []
-        for entry in sorted(_entries(path, stack), key=lambda entry: entry.path):
+        for entry in sorted(
+            _entries(path, stack, ours), key=lambda entry: entry.path
+        ):
             if escapes(entry.path):
                 loose.append(entry)
             elif label := label_of(entry.path):
@@ -80,12 +85,14 @@ def submissions_in(path: Path) -> list[Submission]:
     return list(_distinct(sorted(found, key=lambda one: one.file.split("/"))))
 
 
-def _entries(path: Path, stack: ExitStack) -> list[Entry]:
+def _entries(path: Path, stack: ExitStack, ours: Iterable[Path]) -> list[Entry]:
+    skipped = {each.resolve() for each in ours}
     try:
         if path.is_dir():
             return [
                 one
                 for entry in entries_of_folder(path)
+                if skipped.isdisjoint((path.resolve() / entry.path / "_").parents)
                 for one in _opened(entry, stack)
             ]
         if path.is_file():

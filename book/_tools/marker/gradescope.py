@@ -71,7 +71,7 @@ def write_autograder(scheme: Scheme, path: Path) -> None:
 
 
 def results_of(result: Result, scheme: Scheme) -> dict[str, Any]:
-    """Gradescope's results.json. A student hears of a fault at once, and of marks when published."""
+    """Gradescope's results.json: a student hears of faults at once, and of marks later."""
     if result.refusal:
         again = "This 0 is no mark. Mend the file and submit it again, or tell your lecturer."
         return {
@@ -83,6 +83,7 @@ def results_of(result: Result, scheme: Scheme) -> dict[str, Any]:
     tests: list[dict[str, Any]] = [
         {
             "name": "Your notebook",
+            "score": 0,
             "status": "failed" if result.notices else "passed",
             "output": "\n".join(result.notices)
             or "It was read, and it ran to its end.",
@@ -100,6 +101,7 @@ def results_of(result: Result, scheme: Scheme) -> dict[str, Any]:
         ),
         {
             "name": "For the lecturer" + ": please check" * bool(result.doubts),
+            "score": 0,
             "status": "failed" if result.doubts else "passed",
             "output": "\n".join(
                 [

@@ -69,7 +69,7 @@ def finish(notebook: Any, scheme: Scheme) -> Any:
         f"grader = Checks(globals(), {json.dumps(scheme.names[-1])}, {scheme.follows!r})"
         + "".join(
             f"\n\n\n@grader.add({json.dumps(check.question)})\n"
-            + re.sub(r"def \w+", "def _", check.source, count=1)
+            + re.sub(r"def \w+", "def _check", check.source, count=1)
             for check in public
         )
     )

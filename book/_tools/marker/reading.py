@@ -156,9 +156,11 @@ def _new_lines(text: str, given: set[str]) -> list[str]:
 def _is_prose(code: str) -> bool:
     """A code cell that holds only comments, a string or a printed one, or is not Python at all."""
     try:
-        nodes = list(ast.walk(ast.parse(code)))
+        nodes = list(
+            ast.walk(ast.parse(re.sub(r"(?m)^(\s*)[%!].*", r"\1pass", code)))
+        )
     except (SyntaxError, ValueError):
-        return not code.lstrip().startswith(("%", "!")) and len(code.split()) > 5
+        return not code.lstrip().startswith("%%") and len(code.split()) > 5
     names = {node.id for node in nodes if isinstance(node, ast.Name)}
     simple = (ast.Module, ast.Expr, ast.Constant, ast.Call, ast.Name, ast.Load)
     return names <= {"print"} and all(isinstance(node, simple) for node in nodes)

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 import cloudpickle
+import sympy
 
 
 class Broken(BaseException):
@@ -39,8 +40,6 @@ class _Packer(pickle.Pickler):
 
 def serve(line: Connection, names: dict[str, Any], report: Any) -> None:
     """In the student's process: send `report`, then answer the judge until it hangs up."""
-    import sympy
-
     kept: list[Any] = [names]
 
     def pack(value: Any) -> tuple[str, Any]:
