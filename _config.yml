@@ -23,6 +23,7 @@ sphinx:
   local_extensions:
     book_site: book/_ext
     book_cache: book/_ext
+    book_rebuild: book/_ext
     book_markup: book/_ext
     book_index: book/_ext
     book_results: book/_ext

@@ -1,7 +1,7 @@
 """Gives each chapter the outputs of its kept run, whatever the builder.
 
 MyST-NB's own cache mode is not used. It runs one chapter at a time, does not notice a change to
-reliest, and shows the captions and tags that a cell had when it ran.
+reliest, and leaves the stored outputs in the copies that book_results reads.
 """
 
 import sys
@@ -41,8 +41,6 @@ def add_outputs(app: Sphinx, page: str, source: list[str]) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    # When a value of this kind changes, Sphinx reads every page again.
-    app.add_config_value("book_fingerprint", execute.fingerprint(), "env")
     app.connect("env-before-read-docs", run_chapters)
     app.connect("source-read", add_outputs, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -80,10 +80,18 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+def bare(notebook: NotebookNode) -> NotebookNode:
+    """The code and its outputs, without the captions and tags that jupyter-cache would hash."""
+    cells = [NotebookNode(cell, metadata={}) for cell in code_cells(notebook)]
+    return NotebookNode(notebook, cells=cells)
+
+
 def kept(cache: JupyterCacheAbstract, notebook: NotebookNode) -> NotebookNode | None:
     """The run of this notebook's code, if there is one."""
     try:
-        return cache.get_cache_bundle(cache.match_cache_notebook(notebook).pk).nb
+        return cache.get_cache_bundle(
+            cache.match_cache_notebook(bare(notebook)).pk
+        ).nb
     except KeyError:
         return None
 
@@ -94,6 +102,8 @@ def run(path: Path) -> tuple[NotebookNode, float]:
     client = NotebookClient(
         notebook,
         timeout=CELL_TIMEOUT,
+        force_raise_errors=True,  # no tag excuses a cell, or changes its outputs
+        skip_cells_with_tag="",
         record_timing=False,
         coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
@@ -117,7 +127,7 @@ def run_all(paths: Iterable[Path] | None = None) -> list[Path]:
 
     The longest start first, going by their last run or else by the length of their code.
     """
-    cache = open_cache()
+    before, cache = fingerprint(), open_cache()
     seconds = json.loads(SECONDS.read_text()) if SECONDS.exists() else {}
     lengths = {}
     for path in chapters() if paths is None else paths:
@@ -139,8 +149,12 @@ def run_all(paths: Iterable[Path] | None = None) -> list[Path]:
                 print(f"{path.name} failed", flush=True)
                 failures.append(str(error))
                 continue
+            if fingerprint() != before:
+                raise ChapterError(
+                    "reliest or the pins changed while the chapters ran: build again."
+                )
             cache.cache_notebook_bundle(
-                CacheBundleIn(notebook, str(path)),
+                CacheBundleIn(bare(notebook), str(path)),
                 check_validity=False,
                 overwrite=True,
             )
@@ -154,10 +168,7 @@ def run_all(paths: Iterable[Path] | None = None) -> list[Path]:
 
 
 def executed(path: Path | str) -> NotebookNode:
-    """A chapter as it is now, with the outputs of its kept run. It is run if it has none.
-
-    Only outputs are copied: jupyter-cache's own merge would bring back old captions and tags.
-    """
+    """A chapter as it is now, with the outputs of its kept run. It is run if it has none."""
     path = Path(path)
     notebook, cache = nbformat.read(path, 4), open_cache()
     result = kept(cache, notebook)
