@@ -29,6 +29,7 @@ parts:
     chapters:
       - file: book/assignments
       - file: book/reference/instructors
+      - file: book/reference/grading
   - caption: Reference
     chapters:
       - file: book/reference/scoreboard

@@ -12,11 +12,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from reliest.teaching._answers import Doubt, answered, call, numbers, values_of
-from reliest.teaching._answers import Unanswered as Unanswered
+from reliest.teaching._answers import Doubt, Unanswered, answered, call, numbers, values_of
 from reliest.teaching._following import Carried as Carried
-from reliest.teaching._following import NotCarried as NotCarried
-from reliest.teaching._following import follow, own_formula, own_function, own_report
+from reliest.teaching._following import NotCarried, follow, own_formula, own_function, own_report
 from reliest.teaching._grader import Checks
 from reliest.teaching._grader import earlier_steps as earlier_steps
 from reliest.teaching._grader import run_check as run_check
@@ -24,7 +22,10 @@ from reliest.teaching._grader import run_check as run_check
 __all__ = [
     "Checks",
     "Doubt",
+    "NotCarried",
+    "Unanswered",
     "answered",
+    "call",
     "check_formula",
     "check_function",
     "check_own_report",
@@ -34,6 +35,7 @@ __all__ = [
     "check_suspect",
     "check_table",
     "follow",
+    "numbers",
     "own_formula",
     "own_function",
     "own_report",

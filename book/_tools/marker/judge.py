@@ -5,7 +5,8 @@ import contextlib
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -13,17 +14,13 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from reliest.teaching.marking import (
-    Carried,
-    Doubt,
-    NotCarried,
-    Unanswered,
-    earlier_steps,
     run_check,
 )
 
+from .questions import Marking, Names
 from .remote import Broken, Remote
 from .result import Result
-from .scheme import Check, Scheme
+from .scheme import Scheme
 
 MOST_FAULTS = 5  # one fault often causes many more
 
@@ -39,10 +36,10 @@ def judge(
         exec(scheme.key, key)
         try:
             faults = line.recv()
-            names = _variables(scheme, Remote(line)) | {
-                "FIRST_EDITION": first_edition
-            }
-            result = _Marking(scheme, key, names).run()
+            notebook = Remote(line)
+            names = _variables(scheme, notebook) | {"FIRST_EDITION": first_edition}
+            earlier = partial(_when_checked, scheme, notebook, names)
+            result = Marking(scheme, key, names, earlier).run()
             _note_the_id(scheme, names, result)
             _note_the_faults(scheme, faults, result)
             _note_the_facts(key.get("facts", _plain_facts), names, result)
@@ -60,92 +57,26 @@ def _variables(scheme: Scheme, notebook: Remote) -> dict[str, Any]:
     for name in sorted(set(re.findall(r"\b[^\W\d_]\w*", text)) & set(notebook)):
         try:
             names[name] = notebook[name]
-        except (
-            Exception
-        ) as error:  # it could not be rebuilt here; no check will accept this
-            names[name] = error
+        except Exception as error:
+            names[name] = (
+                error  # it could not be rebuilt here, and no check will accept this
+            )
     return names
 
 
-class _Marking:
-    """Goes through the scored checks in order, remembering which questions were not right."""
-
-    def __init__(
-        self, scheme: Scheme, key: dict[str, Any], names: dict[str, Any]
-    ) -> None:
-        self.scheme, self.key, self.names = scheme, key, names
-        self.result = Result(marks=dict.fromkeys(scheme.points, 0))
-        self.wrong: set[str] = set()
-        self.blank: set[str] = set()
-
-    def run(self) -> Result:
-        remarks: dict[str, list[str]] = {}
-        for check in self.scheme.checks:
-            if check.points or check.question in self.scheme.all_or_nothing:
-                earned, remark = self.try_one(check)
-                self.result.marks[check.question] += check.points * earned
-                if remark:
-                    self.wrong.add(check.question)
-                    remarks.setdefault(check.question, []).append(remark)
-                if not earned and check.question in self.scheme.all_or_nothing:
-                    self.result.marks[check.question] = float("-inf")
-        self.result.marks = {q: max(mark, 0) for q, mark in self.result.marks.items()}
-        self.result.remarks = {
-            q: " ".join(dict.fromkeys(said)) for q, said in remarks.items()
-        }
-        return self.result
-
-    def try_one(self, check: Check) -> tuple[bool, str]:
-        """Whether it earns its points, and what to say unless the answer is simply right."""
-        defined: dict[str, Any] = {}
-        exec(check.source, self.key, defined)
-        try:
-            outcome = run_check(defined.popitem()[1], self.names)
-        except Unanswered as fault:
-            self.blank.add(check.question)
-            return False, str(fault)
-        except Doubt as fault:
-            return self.refer(check, str(fault))
-        except AssertionError as fault:
-            return self.fail(check, fault)
-        except Exception as error:
-            return self.refer(
-                check, f"The check stopped at {type(error).__name__}: {error}"
-            )
-        if not isinstance(outcome, Carried):
-            return True, ""
-        if outcome.source not in self.wrong:
-            return False, outcome.hint
-        source = (
-            "the earlier part" if outcome.source == check.question else outcome.source
-        )
-        return (
-            True,
-            f"This follows correctly from your answer to {source}, and keeps its marks.",
-        )
-
-    def fail(self, check: Check, fault: AssertionError) -> tuple[bool, str]:
-        hint = str(fault)[:500] or "A check failed."
-        steps = earlier_steps(check.question, self.scheme.follows)
-        sources = [
-            q for q in self.scheme.follows.get(check.question, []) if q in self.wrong
-        ]
-        if not sources:
-            return False, hint
-        if isinstance(fault, NotCarried):
-            return (
-                False,
-                f"This does not follow from your own {sources[-1]} either. {hint}",
-            )
-        first = next(step for step in steps if step in self.wrong)
-        remark = f"The first step to mend is {first}, and this part cannot be judged without it."
-        if self.blank.issuperset(sources):
-            return False, remark
-        return self.refer(check, remark)
-
-    def refer(self, check: Check, remark: str) -> tuple[bool, str]:
-        self.result.doubts.append(f"{check.question} could not be marked safely")
-        return False, f"{remark[:500]} This is passed to your lecturer."
+@contextlib.contextmanager
+def _when_checked(
+    scheme: Scheme, notebook: Remote, final: Names, question: str
+) -> Iterator[Names | None]:
+    """Wind the student's variables back to a question's check. The ID is always the last one."""
+    rewind = notebook["_rewind"]
+    if not rewind(question):
+        yield None
+        return
+    yield _variables(scheme, notebook) | {
+        name: final.get(name) for name in ("STUDENT_ID", "FIRST_EDITION")
+    }
+    rewind(None)
 
 
 def _note_the_id(scheme: Scheme, names: dict[str, Any], result: Result) -> None:

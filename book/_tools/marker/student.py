@@ -9,6 +9,7 @@ import sysconfig
 import tempfile
 import venv
 from collections.abc import Iterator
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ def sit(cells: list[str], folder: str, line: Connection) -> None:
     """Run the code cells, and then answer the judge's questions about them."""
     _isolate(Path(folder))
     shell = _shell()
+    moments = _watch_checks(shell.user_ns)
     faults = []
     for number, source in enumerate(cells, start=1):
         for statement, error in _failures(shell, source):
@@ -38,6 +40,8 @@ def sit(cells: list[str], folder: str, line: Connection) -> None:
             message = str(error).strip().partition("\n")[0][:200]
             where = f"Code cell {number}, at `{statement.splitlines()[0][:60]}`"
             faults.append((kind, f"{where}: {type(error).__name__}: {message}"))
+    moments[None] = dict(shell.user_ns)
+    shell.user_ns["_rewind"] = partial(_rewind, shell.user_ns, moments)
     serve(line, shell.user_ns, faults)
 
 
@@ -99,10 +103,34 @@ def _shell() -> InteractiveShell:
     matplotlib.use("agg")
     random.seed(0)
     np.random.seed(0)  # noqa: NPY002  (for students who draw from the global generator)
-    # The public checks carry no marks. Notebooks of the first edition ran them through Otter.
-    Checks.check = lambda self, question: None  # type: ignore[method-assign]
-    sys.modules["otter"] = shell.user_ns["grader"] = MagicMock()
     return shell
+
+
+def _watch_checks(names: dict[str, Any]) -> dict[str | None, dict[str, Any]]:
+    """The public checks carry no marks, so each only notes the variables as they then stand."""
+    moments: dict[str | None, dict[str, Any]] = {}
+
+    def check(question: str) -> None:
+        moments[question] = dict(names)
+
+    Checks.check = staticmethod(check)  # type: ignore[assignment]
+    Checks.check_all = lambda self: None  # type: ignore[method-assign]
+    names["grader"] = MagicMock(check=check)
+    # Notebooks of the first edition ran their checks through Otter.
+    sys.modules["otter"] = MagicMock(Notebook=MagicMock(return_value=names["grader"]))
+    return moments
+
+
+def _rewind(
+    names: dict[str, Any],
+    moments: dict[str | None, dict[str, Any]],
+    question: str | None,
+) -> bool:
+    """Restore the variables of a check, or with None the last ones. Say whether any had changed."""
+    then = moments.get(question, {})
+    changed = {k: v for k, v in then.items() if k[0] != "_" and names.get(k) is not v}
+    names.update(changed)
+    return bool(changed)
 
 
 def _failures(

@@ -104,7 +104,7 @@ def test_the_first_editions_gradebook_opens_with_all_that_was_typed_in_it(course
         kept = [column for column in row if row[column] and column not in ("status", "feedback")]
         assert [after[file][column] for column in kept] == [row[column] for column in kept]
     assert after["solved.ipynb"]["status"] == "graded"
-    assert "earlier marks kept (empty their cells to take q3 3" in after["slip.ipynb"]["status"]
+    assert "earlier marks kept (empty their cells to take q2 0, q3 3" in after["slip.ipynb"]["status"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it presses Ctrl-C by a signal")

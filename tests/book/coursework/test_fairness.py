@@ -3,7 +3,6 @@
 import copy
 import importlib.metadata
 import json
-import sys
 import time
 
 import nbformat
@@ -68,6 +67,21 @@ def test_other_honest_styles_earn_full_marks(course):
 def test_pasted_numbers_and_redefined_checks_earn_nothing(code, course):
     notebook = course.add(course.edit(course.blank("lomax"), "ID = ...", "ID = 'b-52'"), code)
     assert score(course.mark("lomax", notebook)) == 0
+
+
+@pytest.mark.parametrize("first_edition", [False, True])
+def test_a_name_reused_further_down_costs_nothing(first_edition, course):
+    folders = [course.released / "masters", course.released / "student"] * first_edition
+    notebook = course.solved("lomax", "007", *folders)
+    notebook.cells.append(new_code_cell("rule = estimate = result = 0"))
+    assert score(course.mark("lomax", notebook)) == 16
+
+
+def test_another_students_id_cannot_be_borrowed_for_one_question(course):
+    notebook = course.solved("lomax", "example")
+    notebook.cells.append(new_code_cell("STUDENT_ID = '007'"))
+    result = course.mark("lomax", notebook)
+    assert (result.student_id, score(result)) == ("007", 14)
 
 
 def test_the_editor_does_not_matter(course):
@@ -189,8 +203,9 @@ def test_what_cannot_be_marked_has_a_reason_and_no_mark(course):
 
 def test_a_submission_that_never_ends_is_stopped_with_all_that_it_started(course, tmp_path):
     code = f"""
-import subprocess
-child = subprocess.Popen([{sys.executable!r}, "-c", "import time; time.sleep(600)"], start_new_session=True)
+import subprocess, sys
+command = [sys.executable, "-c", "import time; time.sleep(600)"]
+child = subprocess.Popen(command, start_new_session=True)
 open({str(tmp_path / "pid")!r}, "w").write(str(child.pid))
 while True: pass
 """

@@ -69,7 +69,7 @@ suspect = lambda n, theta: 1.5 * n * theta**2 / (n + 1) ** 2
         """
 shape = sp.log(4) / sp.log(q3 / q1)
 threshold = q1 * sp.Rational(3, 4) ** (1 / shape)
-estimate = lambda x: np.log(4) / np.log(np.quantile(x, 0.75, axis=-1) / np.quantile(x, 0.25, axis=-1))
+estimate = lambda x: np.log(4) / np.log(np.divide(*np.quantile(x, [0.75, 0.25], axis=-1)))
 suspect = lambda a: np.log(4) / np.log((4 ** (1 / a) - 1) / ((4 / 3) ** (1 / a) - 1))
 """,
         [0, 3, 3, 5, 3],

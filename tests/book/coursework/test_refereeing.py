@@ -64,9 +64,9 @@ def honest(work):
 @pytest.fixture(scope="module")
 def mark(course, key):
     """The grader's own judging, without its processes."""
-    from marker.judge import _Marking
+    from marker.questions import Marking
 
-    return lambda names, **changes: _Marking(course.scheme(NAME), key, names | changes).run()
+    return lambda names, **changes: Marking(course.scheme(NAME), key, names | changes).run()
 
 
 def by_scipy(n, theta, slip=None, first=None):
