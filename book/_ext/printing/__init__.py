@@ -1,0 +1,1 @@
+"""The steps that turn the pages of the site into a printed book. See book_print.py."""

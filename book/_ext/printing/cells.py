@@ -1,0 +1,39 @@
+"""A notebook's cells on paper: folded code is left out, and every output is kept."""
+
+from docutils import nodes
+
+from printing.tex import environment, swap
+
+FIGURE_SCALE = 78  # per cent, which brings a figure's type down to the size of its caption's
+
+
+def parts(tree: nodes.Element, kind: str) -> list[nodes.container]:
+    return [
+        part for part in tree.findall(nodes.container) if part.get("nb_element") == kind
+    ]
+
+
+def convert(tree: nodes.document) -> None:
+    for cell in parts(tree, "cell_code"):
+        if cell.get("hide_mode") in ("input", "input+output", "all"):
+            for source in parts(cell, "cell_code_source"):
+                swap(source)
+        for output in parts(cell, "cell_code_output"):
+            for text in list(output.findall(nodes.literal_block)):
+                swap(text, environment("bookoutput", body=[text.deepcopy()]))
+            for formula in output.findall(nodes.math_block):
+                formula["computed"] = True
+            for image in output.findall(nodes.image):
+                if "width" not in image and "height" not in image:
+                    image.setdefault("scale", FIGURE_SCALE)
+        if not cell.children:
+            swap(cell)
+
+
+def folded_outputs(page: nodes.Element) -> list[nodes.container]:
+    """The outputs that the site shows only when asked."""
+    return [
+        output
+        for output in parts(page, "cell_code_output")
+        if output.parent.get("hide_mode") in ("output", "input+output", "all")
+    ]
