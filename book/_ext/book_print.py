@@ -1,3 +1,4 @@
+# mypy: disable-error-code="import-untyped"
 """The printed edition: Sphinx's LaTeX builder, with the book's own design and guards.
 
 The package `printing` rearranges the finished pages and writes them as LaTeX, in the commands of
@@ -36,8 +37,6 @@ ELEMENTS = {
 
 
 class PrintBuilder(LaTeXBuilder):
-    default_translator_class = PrintTranslator
-
     def assemble_doctree(
         self, indexfile: str, toctree_only: bool, appendices: list[str]
     ) -> nodes.document:
@@ -46,11 +45,11 @@ class PrintBuilder(LaTeXBuilder):
         for parent in tree.findall(nodes.Element):
             for child in parent.children:
                 child.parent = parent
-        markup.convert(tree, Path(self.outdir))
         links.convert(tree, self.env)
         cells.convert(tree)
         order.arrange(tree, self.env)
         blocks.convert(tree, self.env)
+        markup.convert(tree, Path(self.outdir))
         return tree
 
     def get_contentsname(self, indexfile: str) -> str:
@@ -81,6 +80,8 @@ def configure(app: Sphinx, config: Config) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.setup_extension("book_solutions")
     app.add_builder(PrintBuilder, override=True)
+    app.set_translator("latex", PrintTranslator)
     app.connect("config-inited", configure, priority=950)  # once the root is known
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -38,7 +38,7 @@ def labels(folder: Path) -> dict[str, tuple[str, str]]:
 
 
 def in_numbers(folder: Path) -> list[str]:
-    """Each chapter, section, theorem, equation, figure or exercise whose number is not the site's."""
+    """Each heading, theorem, equation, figure or exercise whose number is not the site's."""
     site = json.loads((folder / "numbers.json").read_text(encoding="utf-8"))
     printed = {name: number for name, (number, _) in labels(folder).items()}
     return [

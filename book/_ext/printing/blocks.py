@@ -1,3 +1,4 @@
+# mypy: disable-error-code="import-untyped"
 """Theorems, proofs, exercises, solutions and notes, with the numbers that the site gives them."""
 
 from docutils import nodes
@@ -26,7 +27,9 @@ def form_of(node: nodes.Element, env: BuildEnvironment) -> Latex | None:
     number = number_of(env, page_of(node), node["ids"][0]) if node["ids"] else ""
     if "realtype" in node:  # sphinx-proof's definitions, theorems and the like
         kind = node["realtype"].title()
-        return environment("booktheorem", kind, number, node[0].children, body=body(node))
+        return environment(
+            "booktheorem", kind, number, node[0].children, body=body(node)
+        )
     if is_exercise_node(node):
         name = node[0].children[2:-1]  # what stands between the brackets
         return environment("bookexercise", number, name, body=body(node))
@@ -35,7 +38,9 @@ def form_of(node: nodes.Element, env: BuildEnvironment) -> Latex | None:
         there = label(*node["exercise"])
         return environment("bookanswer", name, node["here"], there, body=body(node))
     if isinstance(node, nodes.admonition) and "proof" in node["classes"]:
-        opening = node.next_node(nodes.Text)  # sphinx-proof writes the word into the text
+        opening = node.next_node(
+            nodes.Text
+        )  # sphinx-proof writes the word into the text
         swap(opening, nodes.Text(opening.removeprefix("Proof.").lstrip()))
         return environment("bookproof", body=node.children)
     if isinstance(node, nodes.admonition):

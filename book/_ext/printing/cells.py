@@ -2,14 +2,18 @@
 
 from docutils import nodes
 
-from printing.tex import environment, swap
+from printing.tex import swap
 
-FIGURE_SCALE = 78  # per cent, which brings a figure's type down to the size of its caption's
+FIGURE_SCALE = (
+    78  # per cent, which brings a figure's type down to the size of its caption's
+)
 
 
 def parts(tree: nodes.Element, kind: str) -> list[nodes.container]:
     return [
-        part for part in tree.findall(nodes.container) if part.get("nb_element") == kind
+        part
+        for part in tree.findall(nodes.container)
+        if part.get("nb_element") == kind
     ]
 
 
@@ -19,10 +23,9 @@ def convert(tree: nodes.document) -> None:
             for source in parts(cell, "cell_code_source"):
                 swap(source)
         for output in parts(cell, "cell_code_output"):
-            for text in list(output.findall(nodes.literal_block)):
-                swap(text, environment("bookoutput", body=[text.deepcopy()]))
-            for formula in output.findall(nodes.math_block):
-                formula["computed"] = True
+            for kind in (nodes.literal_block, nodes.math_block):
+                for result in output.findall(kind):
+                    result["computed"] = True
             for image in output.findall(nodes.image):
                 if "width" not in image and "height" not in image:
                     image.setdefault("scale", FIGURE_SCALE)

@@ -105,7 +105,9 @@ def chosen_frames(count: int, start: int) -> list[int]:
         return list(range(count))
     chosen = [round(i * (count - 1) / (FRAMES - 1)) for i in range(FRAMES)]
     if start not in chosen:
-        chosen[min(range(1, FRAMES - 1), key=lambda i: abs(chosen[i] - start))] = start
+        chosen[min(range(1, FRAMES - 1), key=lambda i: abs(chosen[i] - start))] = (
+            start
+        )
     return chosen
 
 
@@ -126,7 +128,9 @@ def slider(tag: Any, folder: Path) -> nodes.Node:
 
 
 def scoreboard(tag: Any) -> nodes.Node:
-    body = [command("bookkey", key["class"][0]) for key in tag.select(".key span span")]
+    body = [
+        command("bookkey", key["class"][0]) for key in tag.select(".key span span")
+    ]
     for bar in tag.select(".bar"):
         pieces = [
             command("bookshare", piece["class"][0], f"{share(piece):.4f}")

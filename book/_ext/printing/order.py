@@ -1,3 +1,4 @@
+# mypy: disable-error-code="import-untyped"
 """The order of the printed book.
 
 The front page is the preface, and the parts follow as on the site. What the site folds away goes
@@ -6,6 +7,7 @@ come last.
 """
 
 from collections.abc import Callable
+from functools import partial
 from string import ascii_lowercase
 
 from docutils import nodes
@@ -24,14 +26,16 @@ def arrange(tree: nodes.document, env: BuildEnvironment) -> None:
     citations = tree.next_node(thebibliography)
     if citations:  # Sphinx has moved them from their page to the very end
         swap(citations)
-    pages = [page for page in tree.findall(Page) if page_of(page.parent) == tree["docname"]]
+    pages = [
+        page for page in tree.findall(Page) if page_of(page.parent) == tree["docname"]
+    ]
     for page in pages:
         swap(page)
     preface = Page("", *tree.children, docname=tree["docname"])
     tree.children = []
     tree.extend([preface, *pages])
 
-    last = []
+    last: list[Page] = []
     for page in pages:
         if citations and page["docname"] == citations[0]["docname"]:
             page.next_node(nodes.section).append(citations)
@@ -44,8 +48,11 @@ def arrange(tree: nodes.document, env: BuildEnvironment) -> None:
             swap(marks)
 
     everything = [preface, *pages]
+    exercises = {each["label"]: each for each in tree.findall(is_exercise_node)}
     back = [
-        *gathered("Answers and solutions", everything, answers, env),
+        *gathered(
+            "Answers and solutions", everything, partial(answers, exercises), env
+        ),
         *gathered("The full tables", everything, folded_outputs, env),
         *last,
     ]
@@ -71,7 +78,9 @@ def is_index(node: nodes.Node) -> bool:
 def numbering(page: Page, env: BuildEnvironment) -> Latex:
     """Tell LaTeX how many levels of heading the site numbers. It does its own counting."""
     numbers = env.toc_secnumbers.get(page["docname"], {}).values()
-    return command("booknumbering", str(max(map(len, filter(None, numbers)), default=0)))
+    return command(
+        "booknumbering", str(max(map(len, filter(None, numbers)), default=0))
+    )
 
 
 def title_page(preface: Page, env: BuildEnvironment) -> Latex:
@@ -79,7 +88,9 @@ def title_page(preface: Page, env: BuildEnvironment) -> Latex:
     section = preface.next_node(nodes.section)
     title, subtitle = section[0], []
     swap(title, nodes.title(text="Preface"))
-    if len(section) > 1 and [type(x) for x in section[1].children] == [nodes.emphasis]:
+    if len(section) > 1 and [type(x) for x in section[1].children] == [
+        nodes.emphasis
+    ]:
         subtitle = [nodes.Text(section.pop(1).astext().rstrip("."))]
     author, year = nodes.Text(env.config.author), nodes.Text(env.config.copyright)
     return command("bookfront", title.children, subtitle, [author], [year])
@@ -98,7 +109,9 @@ def gathered(
         number = ".".join(map(str, numbers.get("") or ()))
         if taken := take(page, number):
             name = env.titles[page["docname"]].astext()
-            heading = nodes.title(text=f"Chapter {number}. {name}" if number else name)
+            heading = nodes.title(
+                text=f"Chapter {number}. {name}" if number else name
+            )
             sections.append(nodes.section("", heading, *taken))
     return [nodes.section("", nodes.title(text=title), *sections)] if sections else []
 
@@ -113,10 +126,14 @@ def point(after: nodes.Element, pointer: Latex) -> None:
     if isinstance(after, nodes.paragraph):
         after += pointer
     else:
-        after.parent.insert(after.parent.index(after) + 1, nodes.paragraph("", "", pointer))
+        after.parent.insert(
+            after.parent.index(after) + 1, nodes.paragraph("", "", pointer)
+        )
 
 
-def answers(page: Page, chapter: str) -> list[nodes.Node]:
+def answers(
+    exercises: dict[str, nodes.Element], page: Page, chapter: str
+) -> list[nodes.Node]:
     """Remove the folded notes, such as answers to questions, and the exercises' solutions."""
     found: list[nodes.Node] = []
     notes = [
@@ -132,15 +149,16 @@ def answers(page: Page, chapter: str) -> list[nodes.Node]:
         pointer = command("bookpointer", [nodes.Text(name)], here, there)
         point(note.previous_sibling() or note, pointer)
         swap(note)
-        block = environment("bookanswer", [nodes.Text(name)], there, here, body=note[1:])
+        block = environment(
+            "bookanswer", [nodes.Text(name)], there, here, body=note[1:]
+        )
         block["ids"] = note["ids"]
         found.append(moved(home, block))
-    exercises = {each["label"]: each for each in page.parent.findall(is_exercise_node)}
     for i, solution in enumerate(list(page.findall(solution_node))):
         home, exercise = page_of(solution), exercises[solution["target_label"]]
         here, there = label(home, f"set-{i}"), label(home, f"solved-{i}")
-        content = exercise.next_node(nodes.section)
-        point(content[-1], command("bookpointer", "Solution", here, there))
+        statement = exercise.next_node(nodes.section)
+        point(statement[-1], command("bookpointer", "Solution", here, there))
         swap(solution)
         solution.attributes.update(
             exercise=(page_of(exercise), exercise["ids"][0]),
@@ -154,13 +172,19 @@ def folded_outputs(page: Page, chapter: str) -> list[nodes.Node]:
     found: list[nodes.Node] = []
     for i, output in enumerate(cells.folded_outputs(page)):
         home = page_of(output)
-        name = output.parent["prompt_show"].format(type="output").removeprefix("Show ")
+        name = (
+            output.parent["prompt_show"].format(type="output").removeprefix("Show ")
+        )
         name = name[:1].upper() + name[1:]
         here, there = label(home, f"folded-{i}"), label(home, f"unfolded-{i}")
         pointer = command("bookpointer", [nodes.Text(name)], here, there)
         before = output.parent.previous_sibling()
-        point(before if isinstance(before, nodes.paragraph) else output.parent, pointer)
+        point(
+            before if isinstance(before, nodes.paragraph) else output.parent, pointer
+        )
         swap(output)
-        block = environment("bookanswer", [nodes.Text(name)], there, here, body=[output])
+        block = environment(
+            "bookanswer", [nodes.Text(name)], there, here, body=[output]
+        )
         found.append(moved(home, block))
     return found

@@ -1,10 +1,14 @@
 """LaTeX commands and environments as nodes, whose arguments may hold any other nodes."""
 
+import re
 from collections.abc import Iterable
 
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.util import logging
+
+_LETTER = "[\u0600-\u06ff\u0750-\u077f\ufb50-\ufdff\ufe70-\ufefc]"
+ARABIC = re.compile(rf"{_LETTER}+(?:[ \n,.:]+{_LETTER}+)*")
 
 Argument = str | Iterable[nodes.Node]  # a string is LaTeX already
 

@@ -1,7 +1,6 @@
 """Sphinx's LaTeX writer, changed where the book has a form of its own, and never silent."""
 
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,9 @@ from sphinx.writers.latex import LaTeXTranslator
 
 from printing import formulas, tables
 from printing.blocks import number_of
-from printing.tex import Latex, refuse
+from printing.tex import ARABIC, Latex, refuse
 
-_LETTER = "[\u0600-\u06ff\u0750-\u077f\ufb50-\ufdff\ufe70-\ufefc]"
-ARABIC = re.compile(rf"{_LETTER}+(?:[ \n,.:]+{_LETTER}+)*")
+UNBROKEN_LINES = 10  # of code
 PICTURES = (".png", ".jpg", ".jpeg", ".pdf")
 
 
@@ -22,8 +20,12 @@ class PrintTranslator(LaTeXTranslator):
         super().__init__(*arguments)
         self.this_is_the_title = 0
         self.labels: set[str] = set()
-        self.numbers: dict[str, str] = {}  # the site's, by label, to check LaTeX's against
-        self.addresses: list[str] | None = None  # of the links in the table being written
+        self.numbers: dict[
+            str, str
+        ] = {}  # the site's, by label, to check LaTeX's against
+        self.addresses: list[str] | None = (
+            None  # of the links in the table being written
+        )
 
     def astext(self) -> str:
         numbers = Path(self.builder.outdir) / "numbers.json"
@@ -69,10 +71,9 @@ class PrintTranslator(LaTeXTranslator):
 
     def visit_Latex(self, node: Latex) -> None:
         self.site_number(node)
-        self.body.append(node.get("before", ""))
         if node["ids"]:  # the environment sets its labels once it has begun
-            before = self.body.pop()
-            self.body.append(f"\n\\booklabels{{{self.hypertarget_to(node)}}}{before}")
+            self.body.append(f"\n\\booklabels{{{self.hypertarget_to(node)}}}")
+        self.body.append(node.get("before", ""))
 
     def depart_Latex(self, node: Latex) -> None:
         self.body.append(node.get("after", ""))
@@ -120,8 +121,26 @@ class PrintTranslator(LaTeXTranslator):
             raise nodes.SkipNode
         super().visit_image(node)
 
+    def visit_literal_block(self, node: nodes.Element) -> None:
+        language = node.get("language", "default")
+        code = self.highlighter.highlight_block(
+            node.astext(), language, location=node
+        )
+        style = "output" if node.get("computed") else "input"
+        if code.count("\n") - 2 <= UNBROKEN_LINES:
+            style += ", unbreakable"
+        labels = self.hypertarget_to(node, anchor=bool(node["ids"]))
+        self.body.append(
+            f"\n{labels}\\begin{{bookcode}}[{style}]\n{code}\\end{{bookcode}}\n"
+        )
+        raise nodes.SkipNode
+
+    visit_doctest_block = visit_literal_block
+
     def visit_figure(self, node: nodes.Element) -> None:
-        place = "".join(self.hypertarget(f"{x}:place", anchor=False) for x in node["ids"])
+        place = "".join(
+            self.hypertarget(f"{x}:place", anchor=False) for x in node["ids"]
+        )
         self.body.append(rf"\bookfigure{{{self.site_number(node)}}}{{{place}}}")
         super().visit_figure(node)
 
