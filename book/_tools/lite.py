@@ -27,6 +27,13 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 ROOT = Path(__file__).resolve().parents[2]
 BOOK = ROOT / "book"
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
+HEAD = """<link rel="stylesheet" href="../lite.css">
+<script type="module" src="../lite.js"></script>
+<script>
+  if (location.protocol === "file:") onload = () => document.body.textContent =
+    "This edition needs a web server. Run python -m http.server -d _build/html, " +
+    "and open http://localhost:8000.";
+</script>"""
 
 
 def stored(path: Path) -> Any:
@@ -163,9 +170,7 @@ def configure(site: Path, pyodide: str, wheels: list[str]) -> None:
     shutil.copytree(Path(__file__).with_name("lite_static"), site, dirs_exist_ok=True)
     page = site / "lab/index.html"
     start, end = page.read_text(encoding="utf-8").split("</head>")
-    ours = '<link rel="stylesheet" href="../lite.css">'
-    ours += '<script type="module" src="../lite.js"></script>'
-    page.write_text(f"{start}{ours}</head>{end}", encoding="utf-8")
+    page.write_text(f"{start}{HEAD}</head>{end}", encoding="utf-8")
 
 
 def write_json(path: Path, content: Any) -> None:

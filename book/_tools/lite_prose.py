@@ -10,6 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -110,9 +111,12 @@ class Chapter:
                 self.keep(new_markdown_cell(source))
 
     def plain(self, piece: list[tuple[Token, str]]) -> str:
-        continued = self.in_solution
-        text = "\n\n".join(filter(None, (self.block(*block) for block in piece)))
-        return fold("Solution, continued", text) if text and continued else text
+        parts = [(self.in_solution, self.block(*block)) for block in piece]
+        texts = []
+        for continued, run in groupby((p for p in parts if p[1]), key=lambda p: p[0]):
+            text = "\n\n".join(text for _, text in run)
+            texts.append(fold("Solution, continued", text) if continued else text)
+        return "\n\n".join(texts)
 
     def block(self, token: Token, source: str) -> str:
         if token.type == "myst_target":
