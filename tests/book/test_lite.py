@@ -15,7 +15,6 @@ from pathlib import Path
 import nbformat
 import openpyxl
 import pytest
-from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 sys.path.insert(0, str(Path(__file__).parent))
@@ -61,16 +60,15 @@ def test_it_holds_the_chapters_and_the_students_notebooks_and_no_master():
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_numbers_are_those_that_sphinx_gave_and_links_lead_somewhere(chapter):
-    page = (SITE / "book" / chapter).with_suffix(".html")
-    article = BeautifulSoup(page.read_bytes(), "html.parser").article
+    page = (SITE / "book" / chapter).with_suffix(".html").read_text(encoding="utf-8")
     cells = notebook(chapter).cells
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     for ours, theirs in {
-        r"(?m)^##? (\d[\d.]*) ": ":is(h1, h2) .section-number",
-        r"\*\*((?:Definition|Theorem|Exercise|Figure) \d+\.\d+)\*\*": ".caption-number",
-        r"\\tag\{(.*)\}": ".eqno",
+        r"(?m)^##? (\d[\d.]*) ": r'<h[12]><span class="section-number">([\d.]+)',
+        r"\*\*((?:Definition|Theorem|Exercise|Figure) \d+\.\d+)\*\*": r'"caption-number">(\w+ [\d.]+)',
+        r"\\tag\{(.*)\}": r'"eqno">\(([\d.]+)',
     }.items():
-        assert re.findall(ours, prose) == [x.text.strip("()# ") for x in article.select(theirs)]
+        assert re.findall(ours, prose) == re.findall(theirs, page)
 
     folder = (EDITION / "files" / chapter).parent
     for file, cell in re.findall(r"\]\(([./\w]+\.ipynb)#cell-id=([\w-]+)\)", prose):
@@ -85,7 +83,7 @@ def test_a_chapter_reads_as_a_book_and_runs_to_its_end(tmp_path):
     with reading() as reader:
         reader.page.goto(f"{reader.address}book/foundations/risk.html")
         with reader.page.expect_popup() as opened:
-            reader.page.get_by_title("Run this chapter in your browser").click()
+            reader.page.locator("a.btn-lite").click()
         page = reader.page = opened.value
         reader.wait_for(chapter)
 
