@@ -4,11 +4,13 @@ Every page is written again, since any may show another's numbers, titles or res
 read again unless its present text was read in a build that ended with no warning.
 """
 
+import gc
 import hashlib
 import json
 from pathlib import Path
 from typing import Any
 
+import joblib
 from book_cache import execute
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
@@ -66,10 +68,15 @@ class Rebuild:
 
 
 def every_page(app: Sphinx, env: BuildEnvironment) -> set[str]:
+    if app.builder.name == "html":
+        app.parallel = joblib.cpu_count()  # Jupyter Book has no option for this
     return env.found_docs
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    gc.set_threshold(
+        100_000
+    )  # or Python keeps searching the pages' trees for garbage
     rebuild = Rebuild()
     app.connect("env-get-outdated", rebuild.outdated)
     app.connect("env-before-read-docs", rebuild.forget)
