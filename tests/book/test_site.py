@@ -47,41 +47,90 @@ def address():
         server.shutdown()
 
 
-@pytest.fixture
-def visit(address):
-    """Open a page. Leaving the test checks that nothing went wrong, or left the machine."""
+@pytest.fixture(scope="module")
+def window():
+    """One browser window for every test. No host but this one can be reached from it."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     chromium = next(filter(None, map(shutil.which, names)), None)
     need(chromium, "Chromium is not installed: put it on the PATH, or set CHROMIUM")
-    trouble = []
-
-    def block(route):
-        trouble.append(f"request to {route.request.url}")
-        route.abort()
-
+    # Playwright's own way to block requests would turn off the browser's cache.
+    offline = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
+        browser = playwright.chromium.launch(executable_path=chromium, args=offline)
+        context = browser.new_context()
+        context.new_page()  # the window stays open while it has a tab
+        yield context
 
-        def visit(name, width=1280, theme="light"):
-            page = browser.new_page(viewport={"width": width, "height": 900}, color_scheme=theme)
-            page.route(lambda url: not url.startswith(address), block)
-            page.on("pageerror", lambda error: trouble.append(str(error)))
-            page.on("response", lambda r: r.status < 400 or trouble.append(f"{r.status} {r.url}"))
-            page.goto(address + (name if ".html" in name else f"{name}.html"))
-            page.evaluate("window.MathJax?.startup?.promise")
-            return page
 
-        yield visit
-    assert not trouble
+@pytest.fixture
+def trouble():
+    """What went wrong, or tried to leave the site. A test fails unless it ends with none."""
+    found = []
+    yield found
+    assert not found
+
+
+@pytest.fixture
+def visit(window, address, trouble):
+    """Open a page, as a reader who has made no choices yet. It closes the one before."""
+
+    def leave():
+        for page in window.pages[1:]:
+            if page.url.startswith(address):
+                page.evaluate("localStorage.clear()")
+            page.close()
+
+    def note(request):
+        if not request.url.startswith(address):
+            trouble.append(f"request to {request.url}")
+
+    def visit(name, width=1280, theme="light"):
+        leave()
+        page = window.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        page.emulate_media(color_scheme=theme)
+        page.on("request", note)
+        page.on("pageerror", lambda error: trouble.append(str(error)))
+        page.on("response", lambda r: r.status < 400 or trouble.append(f"{r.status} {r.url}"))
+        page.goto(address + (name if ".html" in name else f"{name}.html"))
+        page.evaluate("window.MathJax?.startup?.promise")
+        return page
+
+    yield visit
+    leave()
+
+
+# Most of a chapter's elements can tell axe nothing new, and cost most of its time: a formula's
+# glyphs, which hold no text, and a block's second and later tokens of the same kind.
+THIN = """() => {
+    const formulas = [...document.querySelectorAll("mjx-math")]
+        .filter(math => !math.textContent && !math.querySelector("a"))
+        .map(math => [math, math.getBoundingClientRect()]);
+    for (const [math, box] of formulas) {
+        math.replaceChildren();
+        Object.assign(math.style, {width: `${box.width}px`, height: `${box.height}px`});
+    }
+    for (const math of document.querySelectorAll("mjx-assistive-mml math")) {
+        math.replaceChildren(math.textContent);
+    }
+    for (const block of document.querySelectorAll("pre")) {
+        const seen = new Set();
+        for (const token of block.querySelectorAll(":scope > span")) {
+            const kind = token.cloneNode().outerHTML;
+            if (seen.has(kind) && !token.childElementCount) token.replaceWith(token.textContent);
+            seen.add(kind);
+        }
+        block.normalize();
+    }
+}"""
 
 
 def serious(page):
     """Preloading is off because axe looks for imported style sheets in the wrong folder."""
-    found = (
-        Axe()
-        .run(page, options={"resultTypes": ["violations"], "preload": False})
-        .response["violations"]
-    )
+    page.evaluate(THIN)
+    options = {"resultTypes": ["violations"], "preload": False}
+    options["rules"] = {"region": {"enabled": False}}  # slow, and never more than moderate
+    found = Axe().run(page, options=options).response["violations"]
     return {
         v["id"]: [node["html"][:150] + node["failureSummary"][:250] for node in v["nodes"][:3]]
         for v in found
@@ -114,6 +163,23 @@ def test_page(visit, name):
     phone = visit(name, width=375, theme="dark")
     assert phone.evaluate("document.documentElement.scrollWidth") <= 375
     assert not serious(phone)
+
+
+def test_planted_faults_are_noticed(visit, address, trouble):
+    page = visit("book/reference/package")
+    page.add_style_tag(content="pre span.mi { color: #eee !important }")
+    page.locator("article p").first.evaluate(
+        """p => p.insertAdjacentHTML("beforeend", '<img src="missing.png" width="30">')"""
+    )
+    found = serious(page)
+    assert set(found) == {"color-contrast", "image-alt"}
+    assert 'class="mi"' in found["color-contrast"][0]
+
+    elsewhere = address.replace("127.0.0.1", "localhost")  # this same server, by another name
+    with page.expect_event("requestfailed"):
+        page.evaluate("url => { new Image().src = url }", elsewhere)
+    assert trouble == [f"404 {address}book/reference/missing.png", f"request to {elsewhere}"]
+    trouble.clear()
 
 
 def test_every_link_leads_somewhere():
@@ -261,7 +327,7 @@ def test_the_site_holds_no_solution_or_hidden_test():
         model_answer = [c for c in nbformat.read(master, 4).cells if c.cell_type == "markdown"][-1]
         secrets.add(model_answer.source.split(". ")[-1])
     for path in SITE.rglob("*"):
-        if path.suffix in (".html", ".ipynb", ".md", ".txt", ".js"):
+        if path.is_file() and path.suffix in (".html", ".ipynb", ".md", ".txt", ".js"):
             text = path.read_text(encoding="utf-8")
             assert not [secret for secret in secrets if secret in text], path
     index = (SITE / "searchindex.js").read_text(encoding="utf-8")
