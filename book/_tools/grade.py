@@ -16,6 +16,7 @@ from marker import gradebook, sheet
 from marker.batch import grade_all
 from marker.downloads import Submission, submissions_in
 from marker.master import MASTERS, masters_in, read_master
+from marker.one import TOO_SLOW
 from marker.papers import feedback_for, write_papers
 from marker.result import Result
 from marker.scheme import Scheme
@@ -82,9 +83,8 @@ def with_doubts(
         who: {name.casefold() for name in names} for who, names in roster.items()
     }
     everyone = set().union(*known.values())
-    in_use = (
-        len(everyone & set(ids)) > len(graded) / 2
-    )  # the class may use IDs of another kind
+    # The class may have been told to type IDs of a kind that the roster does not have.
+    in_use = len(everyone & set(ids)) > len(graded) / 2
     found = []
     for submission, result in graded:
         typed, doubts = result.student_id.casefold(), []
@@ -112,6 +112,10 @@ def save(
     entries, left, columns = gradebook.merge(with_doubts(graded, roster), old, scheme)
     rows = [entry.row for entry in entries]
     rows += map(gradebook.mark_as_gone, left) if whole else left
+    if whole and (gone := sum(bool(row["file"]) for row in left)):
+        print(
+            f"{gone} earlier rows have no submission here. They are kept, and not uploaded."
+        )
     if old:
         copies = beside(path) / "earlier"
         copies.mkdir(exist_ok=True)
@@ -146,9 +150,11 @@ def run(options: argparse.Namespace) -> None:
     submissions = submissions_given(options.submissions, ours)
     roster = read_roster(roster_file) if roster_file else {}
     scheme, _ = read_master(masters[options.assignment])
-    gradebook.merge(
-        [], old, scheme
-    )  # refuses another assignment's, before the long part
+    gradebook.require_sound(old, scheme)
+    beside(path).mkdir(exist_ok=True)
+    (beside(path) / ".gitignore").write_text(
+        "*\n"
+    )  # students' work is not for a repository
 
     results: dict[int, Result] = {}
     with (
@@ -201,6 +207,8 @@ def run(options: argparse.Namespace) -> None:
             "of those have a status to look into. Fill in 'written mark', type yes under 'checked' "
             "once you have looked, and run the same command again."
         )
+    if any(entry.result.refusal.startswith(TOO_SLOW) for entry in entries):
+        print("To try again those that ran out of time, raise TIMEOUT.")
     out_of = sum(scheme.points.values()) + sum(scheme.written.values())
     if any(submission.service for submission in submissions):
         upload = beside(path) / "upload"

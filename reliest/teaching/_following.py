@@ -113,17 +113,21 @@ def own_report(
 ) -> np.ndarray:
     """What a student's ``simulate`` reports for `settings`, if it is a real simulation.
 
-    It is one if a rerun moves its value, and by much less than the two `others` differ.
+    It is one if a rerun at the second of the two `others` moves its value, and by much less than
+    they differ.
     """
 
     def run(where: Sequence[float], size: int, seed: int) -> np.ndarray:
         return numbers(call(simulate, *where, size, np.random.default_rng(seed))).reshape(2)
 
     first, second = (run(where, replications, 0)[0] for where in others)
-    noise = np.abs([run(others[0], replications + k, k)[0] - first for k in (1, 2, 3)]).max()
+    noise = np.abs([run(others[1], replications + k, k)[0] - second for k in (1, 2, 3)]).max()
     if not 0 < 3 * noise < abs(first - second):
         raise ValueError("The function is no simulation of its settings.")
-    return run(settings, replications, 4)
+    report = run(settings, replications, 4)
+    if not np.isfinite(report).all():
+        raise ValueError("The function's result is not a number.")
+    return report
 
 
 def _require_near(found: Any, right: Any) -> None:

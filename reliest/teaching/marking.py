@@ -150,7 +150,8 @@ def _compare(found: Any, expected: ArrayLike, hint: str) -> None:
             f"The result has shape {found.shape}, not {np.shape(expected)}. {hint}"
         )
     if not np.allclose(found, np.asarray(expected), rtol=1e-5, atol=0, equal_nan=True):
-        raise AssertionError(hint)
+        near = np.allclose(found, np.asarray(expected), rtol=1e-3, atol=0, equal_nan=True)
+        raise AssertionError("This is very nearly right. Is a constant rounded?" if near else hint)
 
 
 def check_table(suspect: Any, table: Any, hint: str) -> None:

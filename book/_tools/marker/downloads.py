@@ -76,13 +76,33 @@ def submissions_in(path: Path, ours: Iterable[Path] = ()) -> list[Submission]:
             elif not is_stray(entry.path):
                 loose.append(entry)
         found: list[Submission] = []
-        for files in students.values():
-            _keep(found, _of_student(files))
+        for (service, _), files in students.items():
+            if service == "canvas" and _several_people([entry for entry, _ in files]):
+                loose += [entry for entry, _ in files]
+            else:
+                _keep(found, _of_student(files))
         for entry in loose:
             _keep(found, _of_file(entry))
     if not found:
         raise ValueError(f"{path} holds no submissions")
     return list(_distinct(sorted(found, key=lambda one: one.file.split("/"))))
+
+
+def _several_people(entries: list[Entry]) -> bool:
+    """Names such as stat_301_4410231_lomax.ipynb look like one student's attempts in Canvas."""
+    notebooks = [
+        entry for entry in entries if _kind(entry.path) in (".ipynb", ".zip")
+    ]
+    if len(notebooks) < 2:
+        return False
+    contents = [_of_file(entry).content for entry in notebooks]
+    ids = {
+        typed.lower()
+        for content in contents
+        for typed in re.findall(rb"""STUDENT_ID = [\\"']*([\w-]+)""", content)[:1]
+    }
+    folders = {PurePosixPath(entry.path).parent for entry in notebooks}
+    return len(ids) > 1 or (len(folders) > 1 and not ids and len(set(contents)) > 1)
 
 
 def _entries(path: Path, stack: ExitStack, ours: Iterable[Path]) -> list[Entry]:
@@ -289,9 +309,11 @@ def _passed_over(attempts: list[_Attempt]) -> tuple[list[str], list[str]]:
         and (one.upload, one.copy) < (taken.upload, taken.copy)
     ]
     rivals = [one for one in rest if one not in earlier]
-    notes, doubts = [], []
+    notes: list[str] = []
+    doubts: list[str] = []
     if earlier:
-        notes.append(
+        # Canvas's numbers prove the order. A copy's number does not show which was edited last.
+        (notes if taken.upload else doubts).append(
             f"took {taken.shown!r}, later than {_listed(one.shown for one in earlier)}"
         )
     if rivals:

@@ -54,6 +54,12 @@ def grade(
     result = _run(code, reading.is_first_edition(cells), scheme, seconds, stopped)
     result.student_id = result.student_id or reading.typed_id(cells)
     reading.note_the_writing(cells, scheme, result)
+    if (
+        result.marks
+        and not any(result.marks.values())
+        and not reading.has_title(cells, scheme)
+    ):
+        result.doubts.append("this may be another assignment")
     result.doubts = list(dict.fromkeys(result.doubts))
     return result
 

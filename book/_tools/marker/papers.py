@@ -25,7 +25,7 @@ def feedback_for(entry: Entry, scheme: Scheme) -> str:
         f"{label}: {mark} of {most:g}" if mark else f"{label}: not marked"
         for label, mark, most in marks
     ]
-    comment = row.get("comment", "").strip()
+    comment = row.get("comment", "").removeprefix("'").strip()
     parts = [f"Assignment: {scheme.names[0]}", "\n".join(lines), row["feedback"]]
     return (
         "\n\n".join([*parts, *[f"From your lecturer: {comment}"] * bool(comment)])

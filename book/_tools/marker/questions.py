@@ -1,6 +1,7 @@
 """Marking the questions in order, with what is known of the earlier ones."""
 
 import contextlib
+import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -57,6 +58,7 @@ class Marking:
                         and (other := self.attempt(question, names)).mark > best.mark
                     ):
                         best = other
+                        self.adopt(question, names)
             self.done[question] = best
         return Result(
             marks={q: each.mark for q, each in self.done.items()},
@@ -71,6 +73,13 @@ class Marking:
                 if each.unsafe
             ],
         )
+
+    def adopt(self, question: str, names: Names) -> None:
+        """Later questions, and the facts, see the answers that earned the mark."""
+        for check in self.scheme.checks:
+            if check.question == question:
+                first = re.findall(r"\((\w*)", check.source)[0]
+                self.names[first] = names.get(first)
 
     def attempt(self, question: str, names: Names) -> Attempt:
         attempt, strict = Attempt(question), question in self.scheme.all_or_nothing

@@ -87,35 +87,41 @@ def note_the_writing(cells: list[Cell], scheme: Scheme, result: Result) -> None:
     given = {_plain(line) for text in scheme.handout for line in text.splitlines()}
     whole = {_plain(text) for text in scheme.handout}
     answers: list[list[str]] = [[] for _ in questions]
-    before: list[str] = []
+    elsewhere: list[
+        str
+    ] = []  # among the other questions, where it may be only their working
     strays: list[str] = []
     current, inside = -1, False
     for cell in cells:
         opens = [
             n for n, text in enumerate(questions) if _title(text) == _title(cell.text)
         ]
-        if not cell.code and (BEGIN in cell.text or opens):
+        copied = inside and opens == [current]  # an answer that repeats its heading
+        if not cell.code and (BEGIN in cell.text or (opens and not copied)):
             current = opens[0] if opens else min(current + 1, len(questions) - 1)
             inside = True
             # What follows the rubric in the question's own cell. Its wording has had editions.
-            strays += _new_lines(re.split(r"(?m)^\|.*\|\s*$", cell.text)[-1], given)
+            after = re.split(
+                r"(?m)^\| a point for.*(?:\n\|.*)*", cell.text, maxsplit=1
+            )[-1]
+            strays += _new_lines(after, given)
         elif END in cell.text:
             inside = False
             strays += _new_lines(cell.text, given)
         elif _plain(cell.text) in whole:
             continue
+        elif cell.code and not _is_prose(cell.text):
+            elsewhere += [cell.text] * inside
         elif inside and questions:
             answers[current] += filter(None, [cell.text.replace(PROMPT, "").strip()])
-        elif not cell.code or _is_prose(cell.text):
-            (strays if current == len(questions) - 1 else before).extend(
-                []
-                if current < 0 and re.match(r"#+ (\d|Assign)", cell.text)
-                else _new_lines(cell.text, given)
-            )
-    if not all(
-        answers
-    ):  # otherwise, text among the other questions is only their working
-        strays = before + strays
+        elif current == len(questions) - 1:
+            strays += _new_lines(cell.text, given)
+        elif cell.code or not re.match(
+            r"#+ (\d+\. .* points?\)|Assignment \d)", cell.text
+        ):
+            elsewhere += _new_lines(cell.text, given)
+    if not all(answers):
+        strays, elsewhere = elsewhere + strays, []
     titled = len(questions) > 1
     parts = [
         "\n".join([f"[{_title(question)}]"] * titled + answer)
@@ -131,6 +137,8 @@ def note_the_writing(cells: list[Cell], scheme: Scheme, result: Result) -> None:
     elif not all(answers):
         result.doubts.append("a written answer is missing")
         result.notices.append("A written answer was not found in the notebook.")
+    if elsewhere:
+        parts.append("\n".join(["[Elsewhere in the notebook]", *elsewhere]))
     result.written = "\n\n".join(parts)
     for cell in cells:
         for file in cell.attachments:
@@ -154,13 +162,26 @@ def _new_lines(text: str, given: set[str]) -> list[str]:
 
 
 def _is_prose(code: str) -> bool:
-    """A code cell that holds only comments, a string or a printed one, or is not Python at all."""
+    """A code cell that holds only comments and text, printed or not, or is not Python at all."""
     try:
-        nodes = list(
-            ast.walk(ast.parse(re.sub(r"(?m)^(\s*)[%!].*", r"\1pass", code)))
-        )
+        body = ast.parse(re.sub(r"(?m)^(\s*)[%!].*", r"\1pass", code)).body
     except (SyntaxError, ValueError):
         return not code.lstrip().startswith("%%") and len(code.split()) > 5
-    names = {node.id for node in nodes if isinstance(node, ast.Name)}
-    simple = (ast.Module, ast.Expr, ast.Constant, ast.Call, ast.Name, ast.Load)
-    return names <= {"print"} and all(isinstance(node, simple) for node in nodes)
+    return all(isinstance(node, ast.Expr) and _is_text(node.value) for node in body)
+
+
+def _is_text(node: ast.expr) -> bool:
+    if isinstance(node, ast.Call):
+        shown = ast.unparse(node.func) in ("print", "display", "Markdown")
+        return shown and any(map(_is_text, node.args))
+    return isinstance(node, ast.JoinedStr) or (
+        isinstance(node, ast.Constant) and isinstance(node.value, str)
+    )
+
+
+def has_title(cells: list[Cell], scheme: Scheme) -> bool:
+    """Whether the assignment's own title is there, if it has one."""
+    titles = {
+        _title(text) for text in scheme.handout if text.startswith("# Assignment")
+    }
+    return titles <= {_title(cell.text) for cell in cells}

@@ -52,9 +52,18 @@ def serve(line: Connection, names: dict[str, Any], report: Any) -> None:
         kept.append(value)
         return "kept", len(kept) - 1
 
+    def given(target: Any, changes: dict[str, Any], arguments: Any) -> Any:
+        before = {name: names.get(name) for name in changes}
+        names.update(changes)
+        try:
+            return target(*arguments)
+        finally:
+            names.update(before)
+
     actions: dict[str, Callable[..., Any]] = {
         "call": lambda target, arguments, keywords: target(*arguments, **keywords),
         "each": lambda target, batches: list(map(target, *batches)),
+        "given": given,
         "attribute": getattr,
         "item": lambda target, key: target[key],
         "items": list,
@@ -84,6 +93,10 @@ class Remote:
     def each(self, *batches: Any) -> Any:
         """The function's value for each row."""
         return self._ask("each", batches)
+
+    def given(self, **changes: Any) -> Callable[..., Any]:
+        """The function as it would be if some of the notebook's variables had these values."""
+        return lambda *arguments: self._ask("given", changes, arguments)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

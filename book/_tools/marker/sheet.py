@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import os
 import re
 from pathlib import Path
 
@@ -38,7 +39,13 @@ def read(path: Path) -> tuple[list[Row], str]:
             "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
         )
     except UnicodeDecodeError:  # Excel's plain "CSV"
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode(
+            "mbcs" if os.name == "nt" else "cp1252", errors="replace"
+        )
+        print(
+            f'{path} was not saved as "CSV UTF-8", so check any accents or other scripts that '
+            "you typed in it, before you upload."
+        )
     for separator in ",;\t":
         try:
             header, *lines = [
@@ -46,7 +53,7 @@ def read(path: Path) -> tuple[list[Row], str]:
             ] or [[]]
         except csv.Error:
             continue
-        if set(FIRST) <= set(header):
+        if "file" in header and not {"record", "score"}.isdisjoint(header):
             return _rows(header, lines, path), separator
     raise ValueError(
         f"{path} exists already, and is not a gradebook: set GRADEBOOK to a new file."
@@ -76,13 +83,23 @@ def _rows(header: list[str], lines: list[list[str]], path: Path) -> list[Row]:
     ]
 
 
+def _with_commas(row: Row) -> Row:
+    """Where cells are separated by semicolons, Excel would read the mark 18.5 as a date."""
+    return {
+        column: cell.replace(".", ",")
+        if re.fullmatch(r"\d{1,3}\.\d+", cell) and column != "student ID"
+        else cell
+        for column, cell in row.items()
+    }
+
+
 def write(rows: list[Row], columns: list[str], path: Path, separator: str) -> None:
     """UTF-8 with a byte-order mark, which is how Excel knows to show Arabic names properly."""
     draft = path.with_name(f".{path.name}.new")
     with draft.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.DictWriter(file, columns, delimiter=separator)
         writer.writeheader()
-        writer.writerows(rows)
+        writer.writerows(map(_with_commas, rows) if separator == ";" else rows)
     try:
         draft.replace(path)
     except OSError as error:

@@ -101,10 +101,12 @@ def test_the_first_editions_gradebook_opens_with_all_that_was_typed_in_it(course
     _, after = grade(course, tmp_path / "class", gradebook)
     assert after.keys() == before.keys()
     for file, row in before.items():
-        kept = [column for column in row if row[column] and column not in ("status", "feedback")]
+        kept = [column for column in row if row[column] and column != "status"]
         assert [after[file][column] for column in kept] == [row[column] for column in kept]
     assert after["solved.ipynb"]["status"] == "graded"
-    assert "earlier marks kept (empty their cells to take q2 0, q3 3" in after["slip.ipynb"]["status"]
+    assert (
+        "earlier marks kept (empty their cells to take q2 0, q3 3" in after["slip.ipynb"]["status"]
+    )
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it presses Ctrl-C by a signal")

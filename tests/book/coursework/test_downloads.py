@@ -89,7 +89,6 @@ def test_a_folder_holding_the_download_and_its_unzipped_copy(read, tmp_path):
     [
         ("ann_123_999_a.ipynb", "ann_LATE_123_1000_a-1.ipynb"),
         ("ann_123_999_a-1.ipynb", "ann_123_1000_a.ipynb"),
-        (f"{ANN}/a (9).ipynb", f"{ANN}/a (10).ipynb"),
     ],
 )
 def test_the_later_attempt_is_taken(read, earlier, later):
@@ -112,6 +111,22 @@ def test_the_later_attempt_is_taken(read, earlier, later):
 def test_what_cannot_be_told_is_a_doubt(read, files):
     (one,) = read(files)
     assert one.content and len(one.doubts) == 1
+
+
+def test_a_higher_copy_number_is_taken_but_proves_nothing(read):
+    (one,) = read({f"{ANN}/a (9).ipynb": b"old", f"{ANN}/a (10).ipynb": b"new"})
+    assert one.content == b"new" and "later than" in one.doubts[0]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {f"stat_301_441023{n}_a.ipynb": b'"STUDENT_ID = \\"%d\\""' % n for n in (1, 2)},
+        {"ali/hw_1_4410231_a.ipynb": b"1", "sara/hw_1_4410232_a.ipynb": b"2"},
+    ],
+)
+def test_students_whose_own_file_names_look_like_canvass_keep_a_row_each(read, files):
+    assert [(one.file, one.service) for one in read(files)] == [(name, "") for name in files]
 
 
 def test_other_files_are_noted_and_no_notebook_is_refused(read):

@@ -74,7 +74,8 @@ def test_a_name_reused_further_down_costs_nothing(first_edition, course):
     folders = [course.released / "masters", course.released / "student"] * first_edition
     notebook = course.solved("lomax", "007", *folders)
     notebook.cells.append(new_code_cell("rule = estimate = result = 0"))
-    assert score(course.mark("lomax", notebook)) == 16
+    result = course.mark("lomax", notebook)
+    assert score(result) == 16 and "," in result.facts["their result"]
 
 
 def test_another_students_id_cannot_be_borrowed_for_one_question(course):
@@ -166,6 +167,7 @@ def moves():
     return {
         "a new last cell": at_the_end(new_markdown_cell(text)),
         "a comment": at_the_end(new_code_cell(f"# {text}")),
+        "a printed string": at_the_end(new_code_cell(f'print(f"""{{result}} {text}\n""")')),
         "bare text in a code cell": at_the_end(new_code_cell(text)),
         "above the question": lambda cells, slot: cells.insert(slot - 1, new_markdown_cell(text)),
         "under the rubric": into(-1),
@@ -184,7 +186,7 @@ def test_a_conclusion_typed_elsewhere_is_found_and_flagged(where, course):
     cells = reading.cells_of(nbformat.writes(notebook).encode(), scheme)
     reading.note_the_writing(cells, scheme, result)
     assert result.written.splitlines()[1].endswith("The rule is worse than the best one.")
-    assert len(result.written.splitlines()) == 2
+    assert len(result.written.splitlines()) == 2 + (where == "a printed string")
     assert result.doubts == ["text typed outside the cell for the answer"]
     assert "passed to your lecturer" in result.feedback
 

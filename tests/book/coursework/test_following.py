@@ -54,6 +54,15 @@ suspect = lambda n, theta: 1.5 * n * theta**2 / (n + 1) ** 2
 """,
         [0, 3, 3, 5, 3],
     ),
+    "infinity for no estimate": (
+        "rayleigh_censored",
+        """
+@np.errstate(divide="ignore")
+def estimate(time, failed):
+    return (time**2).sum(axis=-1) / failed.sum(axis=-1)
+""",
+        [2, 3, 0, 5, 3],
+    ),
     "the chance of leaving": (
         "rayleigh_censored",
         "chance = theta / (theta + phi)\ninformation = chance / theta**2",
@@ -134,6 +143,13 @@ def test_right_code_on_a_broken_earlier_answer_goes_to_the_lecturer_unblamed(cou
     assert "Your function raised AttributeError" in result.remarks["q3"]
     assert result.remarks["q4"].startswith("The first step to mend is q3")
     assert result.doubts == ["q4 could not be marked safely"]
+
+
+def test_an_estimator_that_pools_the_batch_leaves_the_simulation_its_marks(course):
+    notebook = course.edit(course.solved("lomax"), "-np.log(x).sum(axis=-1)", "-np.log(x).sum()")
+    result = course.mark("lomax", notebook)
+    assert list(result.marks.values()) == [2, 3, 0, 3, 3]  # `result` is not a number
+    assert CARRIED in result.remarks["q4"] and result.doubts == ["q4 could not be marked safely"]
 
 
 def test_another_students_result_fails_and_the_public_check_says_so(course, tmp_path):

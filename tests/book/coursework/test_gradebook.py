@@ -40,10 +40,34 @@ def test_an_overruled_mark_stays_until_its_cell_is_emptied(column, total):
     assert graded([row | {column: ""}]).row["total"] == "18"
 
 
-def test_edited_feedback_stays_and_the_rest_is_renewed():
+@pytest.mark.parametrize("column", ["feedback", "notes", "student ID", "name", "written answer"])
+@pytest.mark.parametrize("recorded", [True, False])
+def test_text_typed_in_any_column_stays(column, recorded):
+    row = graded().row | ({} if recorded else {"record": ""})
+    row[column] += " أحسنت"
+    assert graded([graded([row]).row]).row[column] == row[column]
+
+
+def test_new_feedback_replaces_the_graders_own_and_joins_the_lecturers():
     row = graded(remarks={"q2": "Look again."}).row
     assert graded([row]).row["feedback"] == "All the automatic checks passed."
-    assert graded([row | {"feedback": "See me."}]).row["feedback"] == "See me."
+    row = graded([graded([row | {"feedback": "See me."}]).row]).row
+    assert row["feedback"] == "All the automatic checks passed.\n\n[Before]\nSee me."
+
+
+def test_a_total_added_by_hand_moves_and_a_penalty_is_queried_when_its_parts_do():
+    row = graded([graded().row | {"written mark": "2", "total": "18"}]).row
+    assert graded([row | {"written mark": "4"}]).row["total"] == "20"
+    entry = graded([row | {"total": "9", "checked": "yes"}])
+    assert entry.finished and graded([entry.row]).finished
+    entry = graded([entry.row | {"written mark": "4"}])
+    assert entry.row["status"].endswith("not the sum of its parts, 20") and not entry.finished
+
+
+def test_a_sort_of_only_some_columns_is_refused():
+    other = graded(submission=Submission("b.ipynb", b"else")).row
+    with pytest.raises(ValueError, match="only some columns sorted"):
+        graded([graded().row | {"record": other["record"]}])
 
 
 @pytest.mark.parametrize("mark", ["5", "-1", "good", "nan"])
@@ -56,6 +80,7 @@ def test_an_impossible_mark_is_kept_and_flagged(mark):
 def test_a_doubt_waits_to_be_checked_and_a_new_one_waits_again():
     entry = graded([graded(doubts=["no ID"]).row | {"written mark": "4"}], doubts=["no ID"])
     assert (entry.row["status"], entry.finished) == ("graded; no ID", False)
+    assert not graded([entry.row | {"checked": "no"}], doubts=["no ID"]).finished
     entry = graded([entry.row | {"checked": "yes"}], doubts=["no ID"])
     assert entry.finished and graded([entry.row], doubts=["no ID"]).finished
     assert not graded([entry.row], doubts=["an import failed"]).finished
