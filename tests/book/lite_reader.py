@@ -54,7 +54,7 @@ def reading(site=SITE, **options):
     with serve(site, received) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=chromium(),
-            args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+            args=["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
         )
         context = browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | options)
         yield Reader(context, address, received)
