@@ -65,7 +65,7 @@ def test_numbers_are_those_that_sphinx_gave_and_links_lead_somewhere(chapter):
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     for ours, theirs in {
         r"(?m)^##? (\d[\d.]*) ": r'<h[12]><span class="section-number">([\d.]+)',
-        r"\*\*((?:Definition|Theorem|Exercise|Figure) \d+\.\d+)\*\*": r'"caption-number">(\w+ [\d.]+)',
+        r"\*\*([A-Z]\w+ \d+\.\d+)\*\*": r'"caption-number">(\w+ [\d.]+)',
         r"\\tag\{(.*)\}": r'"eqno">\(([\d.]+)',
     }.items():
         assert re.findall(ours, prose) == re.findall(theirs, page)
