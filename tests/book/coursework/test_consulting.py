@@ -192,6 +192,29 @@ def test_honest_styles_earn_everything(desk, job):
         assert desk.marks(who, right | style) == FULL, style
 
 
+def test_an_estimate_with_no_model_may_lie_anywhere_that_the_curve_allows(desk):
+    who = "S6"
+    right = work(clean(desk.client(who)), desk.client(who))
+    curve = models.nonparametric(right["data"])
+    step = np.argmax(curve.after < 0.9)
+    low, high = curve.low[step], curve.high[step]
+    assert low < 0.97 * high
+    for estimate in low, (low + high) / 2, high:
+        assert desk.marks(who, right | {"estimate": estimate}) == FULL
+    assert desk.marks(who, right | {"estimate": low / 2}) == FULL | {"q3": 2}
+
+
+def test_another_interval_with_no_model_is_passed_to_the_lecturer(desk, job):
+    who, _, right = job
+    (check,) = (check for _, _, check in desk.checks if check.__name__ == "test_interval")
+    free = desk.key["analysis"](right["data"])[0].no_model.loc["B10 life"]
+    names = right | {"STUDENT_ID": who, "EDITION": 0, "kept": []}
+    with pytest.raises(marking.Doubt, match="may be another"):
+        marking.run_check(check, names | {"interval": free.estimate * np.array([0.97, 1.03])})
+    with pytest.raises(AssertionError, match="not a 95% interval"):
+        marking.run_check(check, names | {"interval": (1, 1e9)})
+
+
 def test_a_wrong_choice_or_interval_costs_only_its_own_marks(desk, job):
     who, client, right = job
     data, kept = right["data"], right["kept"]
@@ -241,7 +264,7 @@ def test_a_notebook_with_a_slip_keeps_its_later_marks_and_shows_its_figure(cours
     assert result.marks == FULL | {"q1": 2}
     assert "follows correctly from your answer to q1" in result.remarks["q3"]
     assert list(result.pictures) == ["figure.png"] and not result.doubts
-    assert "the book's answer" in result.facts
+    assert {"the book's answer", "with no model", "p-value"} <= set(result.facts)
 
 
 def test_another_edition_is_passed_to_the_lecturer(desk, job):

@@ -237,6 +237,14 @@ def test_another_edition_is_passed_to_the_lecturer(honest, mark, bank):
     assert "another edition" in mark(honest, BANK=bank[1:] + bank[:1]).remarks["q4"]
 
 
+def test_the_lecturer_can_look_up_any_faulty_number(honest, key):
+    facts = dict(marking.run_check(key["facts"], honest))
+    listed = re.findall(r"\d\.\d+", facts["MSE Bayes, printed (exact)"])
+    expected = [honest["table"]["MSE Bayes"], honest["true"]["MSE Bayes"]]
+    np.testing.assert_allclose(np.reshape(listed, (9, 2)).astype(float).T, expected, atol=6e-7)
+    assert "MSE Mom, printed (exact)" not in facts
+
+
 def test_the_students_copy_folds_the_bank_and_names_no_slip(course, key):
     cells = course.blank(NAME).cells
     (folded,) = (cell for cell in cells if "BANK = " in cell.source)

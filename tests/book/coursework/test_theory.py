@@ -1,6 +1,7 @@
 """What is special to the theory assignment: its mathematics, its logs and its follow-through."""
 
 import base64
+import contextlib
 import io
 import itertools
 import math
@@ -28,6 +29,23 @@ def key(course):
     names = {}
     exec(course.scheme("theory").key, names)
     return names
+
+
+@pytest.fixture(scope="module")
+def mark(course, key):
+    """The grader's own judging, without its processes, the public checks or the picture."""
+    from marker.questions import Marking
+
+    def run(notebook):
+        course.edit(notebook, "\n\n\ndraw_picture(mine, mle, bound, estimate, se, exact_sd)", "")
+        names = {"display": lambda *shown: None}
+        with contextlib.redirect_stdout(io.StringIO()):
+            for cell in notebook.cells:
+                if cell.cell_type == "code" and not cell.source.startswith("grader.check"):
+                    exec(cell.source, names)
+        return Marking(course.scheme("theory"), key, names).run()
+
+    return run
 
 
 def log(key, k, n, further):
@@ -158,7 +176,28 @@ def test_pencil_work_and_a_photograph_earn_everything(course, key):
     result = course.mark("theory", notebook)
     assert (result.marks, result.doubts) == (FULL, [])
     assert list(result.pictures.values()) == [photograph]
-    assert result.facts["their lower limit"] == f"{right['lower limit']:.3g}"
+    for name in "lower limit", "efficiency of the UMVUE":
+        assert float(result.facts[f"their {name}"]) == pytest.approx(right[name], abs=2e-4)
+
+
+def test_a_theta_that_sympy_has_not_cancelled_costs_nothing(course, mark):
+    right = "p(k, sp.Integer(k)) * p((n - 1) * k, T - k) / p(n * k, T)"
+    for factor, cost in ("1", {}), ("(1 - k / T)", {"q5": 2}):
+        notebook = course.solved("theory")
+        course.edit(notebook, "umvue = answer", f"umvue = {factor} * {right}")
+        course.edit(notebook, "evaluate(umvue, k=k,", "evaluate(umvue, theta=theta, k=k,")
+        assert lost(mark(notebook)) == cost
+    notebook = course.add(course.solved("theory"), "umvue = umvue * (0.85 + theta)")
+    assert mark(notebook).marks["q5"] == 0
+
+
+def test_an_unanswered_part_hides_none_of_the_lecturers_facts(key):
+    theta, n, T = sp.symbols("theta n T")
+    mle = key["right_mle"](key["log_of"]("007", 0).k, n, T)
+    facts = dict(key["facts"](..., mle, theta / n, ..., 0.1, ..., ..., "007", 0))
+    assert facts["their estimate"] == facts["their efficiency of the UMVUE"] == "none"
+    lower = key["summary"](key["log_of"]("007", 0))["MLE"] - 0.1645
+    assert float(facts["their lower limit"]) == pytest.approx(lower, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -170,26 +209,26 @@ def test_pencil_work_and_a_photograph_earn_everything(course, key):
         ("umvue = answer", "umvue = (1 - 1 / n) * (1 - k / T) ** (T - n * k)", {"q5": 2}),
     ],
 )
-def test_a_slip_costs_marks_once(course, old, new, cost):
-    result = course.mark("theory", course.edit(course.solved("theory"), old, new))
+def test_a_slip_costs_marks_once(course, mark, old, new, cost):
+    result = mark(course.edit(course.solved("theory"), old, new))
     assert lost(result) == cost
     assert "follows correctly" in result.remarks["q7"]
 
 
-def test_trivial_answers_carry_nothing(course):
+def test_trivial_answers_carry_nothing(course, mark):
     notebook = course.solved("theory")
     course.edit(notebook, "information = curvature", "information = n")
     course.edit(notebook, "umvue = answer", "umvue = k / T")
-    assert course.mark("theory", notebook).marks == dict.fromkeys(FULL, 0) | {"q2": 2, "q3": 1}
+    assert mark(notebook).marks == dict.fromkeys(FULL, 0) | {"q2": 2, "q3": 1}
 
 
-def test_another_students_answers_fail(course, key):
+def test_another_students_answers_fail(course, key, mark):
     assert key["log_of"]("007", 0).k != key["log_of"]("008", 0).k
     notebook = course.add(course.solved("theory", who="008"), "STUDENT_ID = '007'")
-    assert course.mark("theory", notebook).marks == dict.fromkeys(FULL, 0) | {"q2": 2}
+    assert mark(notebook).marks == dict.fromkeys(FULL, 0) | {"q2": 2}
 
 
-def test_a_notebook_from_another_edition_goes_to_the_lecturer(course):
+def test_a_notebook_from_another_edition_goes_to_the_lecturer(course, mark):
     notebook = course.edit(course.solved("theory"), "EDITION = 0", "EDITION = 1")
-    result = course.mark("theory", notebook)
+    result = mark(notebook)
     assert result.doubts and "another edition" in result.feedback
