@@ -1,6 +1,5 @@
 """A test that a design passes if few enough units fail, sized so that a poor design seldom does."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,7 +75,11 @@ def demonstration_plan(
     def enough(n: int) -> bool:  # rounding must not cost a unit when the risk is met exactly
         return bool(_passing(n, failures, chance) <= risk * (1 + 1e-12))
 
-    units = bisect_left(range(_MOST), True, lo=failures + 1, key=enough)
+    # The module bisect would overflow in a browser, where Python's indices have 32 bits.
+    too_few, units = failures, _MOST
+    while units - too_few > 1:
+        middle = (too_few + units) // 2
+        too_few, units = (too_few, middle) if enough(middle) else (middle, units)
     validate.require(units < _MOST, "duration", duration, "no number of units would do: run longer")
     return Demonstration(units, duration, failures)
 

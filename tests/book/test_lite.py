@@ -103,11 +103,13 @@ def test_a_chapter_reads_as_a_book_and_runs_to_its_end(tmp_path):
         assert page.locator("mjx-container").count() > 200
         assert page.locator("mjx-merror").count() == 0
 
-        # What other chapters need, and Pyodide has no module or thread for.
+        # What other chapters need, and Pyodide has no module, thread or 64-bit index for.
         assert reader.python("print(table({'x': [-0.0, 1234.5]}))").split()[-2:] == ["0", "1,234.5"]
         study = "from reliest import study; study.run({'n': 2}, lambda cell, size, rng: "
         study += "rng.random((size, 2)), {'a': lambda x: x[:, 0]}, 1, replications=9, rng=1);"
         assert reader.python(study) == ""
+        plan = "from reliest import models; print(models.demonstration_plan(0.9, 1).units)"
+        assert reader.python(plan) == "29\n"  # 0.9 ** 29 is the first power below 0.05
 
         page.get_by_role("link", name="Theorem 2.2").first.click()
         reader.wait_for("foundations/likelihood.ipynb")
