@@ -122,9 +122,8 @@ def typeset(folder: Path) -> Path:
             "fdb_latexmk",
         ):  # half written, they would stop it again
             (folder / f"book.{name}").unlink(missing_ok=True)
-        faults = [x for x in faults if x.startswith("TeX stopped")] or [
-            done.stderr[-2000:]
-        ]
+        stopped = [fault for fault in faults if fault.startswith("TeX stopped")]
+        faults = stopped or [*faults, done.stderr[-2000:]]
     else:
         faults += pdf_checks.in_numbers(folder)
     if faults:

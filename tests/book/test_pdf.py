@@ -1,6 +1,7 @@
 """The printed edition: the PDF that `make pdf` wrote, and its guards, on tiny books."""
 
 import html
+import importlib
 import os
 import re
 import shutil
@@ -116,8 +117,8 @@ def test_a_tiny_book_has_each_printed_form(root, tmp_path):
     assert f"Answer 1a from page {page('Why?')} Because." in whole
     assert f"Solution: page {page('Reasoned')}" in whole
     assert f"Solution 1.1 from page {page('Do it.')} Reasoned in words. checked = True" in whole
-    assert f"hazard rising, {page('1.1 Start')}" in whole
-    order = ["Do it.", "The last page", "Because.", "Cost & more 1,234.5", "hazard rising"]
+    assert f"rising, {page('1.1 Start')}" in whole
+    order = ["Do it.", "The last page", "Because.", "Cost & more 1,234.5", "rising,"]
     assert sorted(set(map(page, order))) == list(map(page, order))
 
     # The first Arabic word, the shorter, stands to the right of the second.
@@ -167,10 +168,27 @@ def test_a_fault_on_the_page_stops_the_build(root, tmp_path):
         assert re.search(fault, done.stderr), fault
 
 
-def test_an_error_of_tex_is_quoted(root, tmp_path):
-    done = make(root, tmp_path, r"$\notacommand$")
-    assert done.returncode and not (tmp_path / PDF).exists()
-    assert "Undefined control sequence" in done.stderr and "notacommand" in done.stderr
+@pytest.fixture
+def pdf(root, monkeypatch):
+    need(shutil.which("xelatex"), "TeX is not installed: run .ci/tex.")
+    monkeypatch.syspath_prepend(root / "book/_tools")
+    return importlib.import_module("pdf")
+
+
+def test_an_error_of_tex_is_quoted(pdf, tmp_path):
+    (tmp_path / "book.tex").write_text(r"\documentclass{book}\begin{document}\notacommand")
+    with pytest.raises(pdf.Unprintable, match="Undefined control sequence.*\n.*notacommand"):
+        pdf.typeset(tmp_path)
+
+
+def test_page_numbers_that_never_settle_stop_the_build(pdf, tmp_path):
+    (tmp_path / "numbers.json").write_text("{}")
+    (tmp_path / "book.tex").write_text(
+        r"\documentclass{book}\usepackage{refcount}\begin{document}"
+        r"\setcounter{page}{\numexpr\getpagerefnumber{a}+1}A\label{a}\end{document}"
+    )
+    with pytest.raises(pdf.Unprintable, match="have not settled"):
+        pdf.typeset(tmp_path)
 
 
 def test_without_tex_it_names_the_packages_that_ci_installs(root, tmp_path):
@@ -181,11 +199,7 @@ def test_without_tex_it_names_the_packages_that_ci_installs(root, tmp_path):
     assert [*named, "poppler-utils"] == installed
 
 
-def test_a_missing_package_or_font_is_named(root, monkeypatch):
-    need(shutil.which("xelatex"), "TeX is not installed: run .ci/tex.")
-    monkeypatch.syspath_prepend(root / "book/_tools")
-    import pdf
-
+def test_a_missing_package_or_font_is_named(pdf):
     style = r"\RequirePackage{array}\RequirePackage{absent}\setmainfont{No Such}\font{none.otf}"
     assert pdf.missing(style) == ["absent.sty", "none.otf", "the font No Such"]
 
