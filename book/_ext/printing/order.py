@@ -172,10 +172,8 @@ def folded_outputs(page: Page, chapter: str) -> list[nodes.Node]:
     found: list[nodes.Node] = []
     for i, output in enumerate(cells.folded_outputs(page)):
         home = page_of(output)
-        name = (
-            output.parent["prompt_show"].format(type="output").removeprefix("Show ")
-        )
-        name = name[:1].upper() + name[1:]
+        name = output.parent["prompt_show"].removeprefix("Show ")
+        name = "The output" if "code" in name else name[:1].upper() + name[1:]
         here, there = label(home, f"folded-{i}"), label(home, f"unfolded-{i}")
         pointer = command("bookpointer", [nodes.Text(name)], here, there)
         before = output.parent.previous_sibling()

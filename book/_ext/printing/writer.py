@@ -123,11 +123,10 @@ class PrintTranslator(LaTeXTranslator):
 
     def visit_literal_block(self, node: nodes.Element) -> None:
         language = node.get("language", "default")
-        code = self.highlighter.highlight_block(
-            node.astext(), language, location=node
-        )
+        text = node.astext().rstrip()
+        code = self.highlighter.highlight_block(text, language, location=node)
         style = "output" if node.get("computed") else "input"
-        if code.count("\n") - 2 <= UNBROKEN_LINES:
+        if text.count("\n") < UNBROKEN_LINES:
             style += ", unbreakable"
         labels = self.hypertarget_to(node, anchor=bool(node["ids"]))
         self.body.append(
