@@ -57,7 +57,7 @@ def check_tools() -> None:
             f"The PDF needs TeX and some fonts. Missing: {', '.join(lacking)}.\n"
             "On Debian or Ubuntu, run\n\n"
             f"    sudo apt-get install --no-install-recommends {DEBIAN}\n\n"
-            "Elsewhere install TeX Live, and the fonts Amiri and DejaVu Sans Mono."
+            "Elsewhere install TeX Live, and the fonts Amiri and DejaVu."
         )
 
 

@@ -88,7 +88,7 @@ def test_a_tiny_book_has_each_printed_form(root, tmp_path):
         root,
         tmp_path,
         "## Start\n\n<!-- index: hazard; rising -->\n\n$$x = 1$$ (eq-x)\n\nSee {eq}`eq-x`.",
-        ":::{prf:theorem} Named\n:label: thm-a\nTrue.\n:::\n\nدالة الخسارة",
+        ":::{prf:theorem} Named\n:label: thm-a\nTrue ⌘.\n:::\n\nدالة الخسارة",
         "Why?\n\n:::{admonition} Answer\n:class: dropdown\nBecause.\n:::",
         code("shown = 6\nfrom reliest.teaching import slider, table"),
         code("secret = 7\nprint(shown * secret)", "hide-input"),
@@ -109,7 +109,7 @@ def test_a_tiny_book_has_each_printed_form(root, tmp_path):
     def page(text):
         return next(number for number, content in pages.items() if text in content)
 
-    for text in ("1.1 Start", "See (1.1)", "Theorem 1.1 (Named)", "shown = 6", " 42 "):
+    for text in ("1.1 Start", "See (1.1)", "Theorem 1.1 (Named) True ⌘", "shown = 6", " 42 "):
         assert text in whole
     assert "secret" not in whole and "Show the code" not in whole
     assert re.findall(r"At: (\d)", whole) == ["0", "1", "3", "5"]

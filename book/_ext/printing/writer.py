@@ -1,6 +1,7 @@
 """Sphinx's LaTeX writer, changed where the book has a form of its own, and never silent."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from printing import formulas, tables
 from printing.blocks import number_of
 from printing.tex import ARABIC, Latex, refuse
 
+SYMBOLS = re.compile("[\u2190-\u27bf]")  # arrows, keys, shapes and the like
 UNBROKEN_LINES = 10  # of code
 PICTURES = (".png", ".jpg", ".jpeg", ".pdf")
 
@@ -68,6 +70,11 @@ class PrintTranslator(LaTeXTranslator):
             child.walkabout(self)
         text = "".join(self.popbody()).strip(" \n")
         return text.removeprefix("\\sphinxAtStartPar\n")
+
+    def visit_Text(self, node: nodes.Text) -> None:
+        self.body.append(
+            SYMBOLS.sub(r"\\booksymbol{\g<0>}", self.encode(node.astext()))
+        )
 
     def visit_Latex(self, node: Latex) -> None:
         self.site_number(node)
