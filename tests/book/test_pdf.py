@@ -293,7 +293,12 @@ def test_no_word_is_outside_the_margins_or_left_from_the_site(built):
         poppler("pdftotext", "-bbox", built, "-"),
     )
     assert len(words) > 100_000
-    inches = [([float(x) / 72 for x in box], word) for *box, word in words]
-    assert not [w for (a, b, c, d), w in inches if a < 1 or c > 7.27 or b < 0.5 or d > 11.2]
-    text = html.unescape(" ".join(word for _, word in inches))
+    # In points, on A4. The outer margin is an inch, into which a hyphen or a quote may hang.
+    left, right = 72 - 4, 595.3 - 72 + 4
+    assert not [
+        word
+        for x0, y0, x1, y1, word in words
+        if float(x0) < left or float(x1) > right or float(y0) < 36 or float(y1) > 842 - 36
+    ]
+    text = html.unescape(" ".join(word for *_, word in words))
     assert not re.findall(r"\?\?|Show the code|<IPython|<Figure size", text)
