@@ -36,7 +36,7 @@ test: $(TESTING)
 	$(BIN)/mypy
 	$(BIN)/pytest -n logical
 
-lab: $(READING)
+lab: $(BUILDING) # which has Otter, for assignments of the first edition
 	$(BIN)/jupyter lab book
 
 refresh: $(BUILDING)

@@ -52,6 +52,14 @@ class Course:
         assert not solutions
         return notebook
 
+    def quick(self, name, who="007"):
+        """The same, but with Lomax's first answer typed in: SymPy takes a second to derive it."""
+        notebook = self.solved(name, who)
+        for cell in notebook.cells:
+            if "expected_loss = answer" in cell.source:
+                cell.source = "expected_loss = d - 2 * n / T + n * (n + 1) / (T**2 * d)"
+        return notebook
+
     def edit(self, notebook, old, new):
         (cell,) = (cell for cell in notebook.cells if old in cell.source)
         cell.source = cell.source.replace(old, new)

@@ -35,9 +35,9 @@ def save(rows, gradebook):
 
 def test_from_moodles_download_to_its_upload(course, tmp_path):
     work = {
-        "ليلى O'Neil_11": course.edit(course.solved("lomax", "007"), "My conclusion.", "=1+1"),
-        "=Made Up_12": course.add(course.solved("lomax", "b-52"), "suspect = ..."),
-        "Copy Cat_13": course.solved("lomax", "B-52"),
+        "ليلى O'Neil_11": course.edit(course.quick("lomax", "007"), "My conclusion.", "=1+1"),
+        "=Made Up_12": course.add(course.quick("lomax", "b-52"), "suspect = ..."),
+        "Copy Cat_13": course.quick("lomax", "B-52"),
     }
     download, gradebook = tmp_path / "hand ins.zip", tmp_path / "marks.csv"
     with zipfile.ZipFile(download, "w") as archive:
@@ -76,7 +76,7 @@ def test_from_moodles_download_to_its_upload(course, tmp_path):
 
 def test_canvas_with_a_roster_and_the_gradebook_among_the_submissions(course, tmp_path):
     nbformat.write(course.blank("lomax"), tmp_path / "upmade_4101_90001_lomax.ipynb")
-    nbformat.write(course.solved("lomax", "S2"), tmp_path / "upmade_LATE_4101_90007_lomax-1.ipynb")
+    nbformat.write(course.quick("lomax", "S2"), tmp_path / "upmade_LATE_4101_90007_lomax-1.ipynb")
     roster, gradebook = tmp_path / "export.csv", tmp_path / "marks.csv"
     roster.write_text(
         "Student,ID,SIS User ID,SIS Login ID,Section,Lomax (55)\n    Points Possible,,,,,10\n"
@@ -155,7 +155,7 @@ def test_the_autograder_in_gradescopes_folders(course, tmp_path):
     zipfile.ZipFile(tmp_path / "autograder.zip").extractall(tmp_path / "source")
     shutil.copy(tmp_path / "source/run_autograder", tmp_path)
     (tmp_path / "submission").mkdir()
-    notebook = course.add(course.solved("lomax"), "import absent\nsuspect = ...")
+    notebook = course.add(course.quick("lomax"), "import absent\nsuspect = ...")
     nbformat.write(notebook, tmp_path / "submission/lomax (1).ipynb")
     (tmp_path / "submission/photo.jpg").write_text("")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

@@ -59,7 +59,7 @@ def score(result):
 
 
 def test_other_honest_styles_earn_full_marks(course):
-    result = course.mark("lomax", course.add(course.solved("lomax"), DIFFERENT, STILL_DIFFERENT))
+    result = course.mark("lomax", course.add(course.quick("lomax"), DIFFERENT, STILL_DIFFERENT))
     assert (score(result), result.notices) == (16, [])
 
 
@@ -79,14 +79,14 @@ def test_a_name_reused_further_down_costs_nothing(first_edition, course):
 
 
 def test_another_students_id_cannot_be_borrowed_for_one_question(course):
-    notebook = course.solved("lomax", "example")
+    notebook = course.quick("lomax", "example")
     notebook.cells.append(new_code_cell("STUDENT_ID = '007'"))
     result = course.mark("lomax", notebook)
     assert (result.student_id, score(result)) == ("007", 14)
 
 
 def test_the_editor_does_not_matter(course):
-    plain = json.loads(nbformat.writes(course.solved("lomax")))
+    plain = json.loads(nbformat.writes(course.quick("lomax")))
     conda, bare = copy.deepcopy(plain), copy.deepcopy(plain)
     conda["metadata"] = {"kernelspec": {"name": "conda-base-py"}, "widgets": {"state": None}}
     bare = {
@@ -121,16 +121,16 @@ subprocess.run([sys.executable, "-c", "import made_up, reliest"], check=True)
 Path("made_up.py").write_text("")
 Path("~/made_up.py").expanduser().write_text("")
 """
-    result = course.mark("lomax", course.add(course.solved("lomax"), installs))
+    result = course.mark("lomax", course.add(course.quick("lomax"), installs))
     assert (score(result), result.notices) == (16, [])
     assert "made_up" not in {each.name for each in importlib.metadata.distributions()}
-    later = course.mark("lomax", course.add(course.solved("lomax"), "import made_up"))
+    later = course.mark("lomax", course.add(course.quick("lomax"), "import made_up"))
     assert "No module named 'made_up'" in later.feedback
 
 
 def test_a_failed_import_takes_nothing_else_with_it(course):
     notebook = course.edit(
-        course.solved("lomax"), "import pandas as pd", "import absent, pandas as pd"
+        course.quick("lomax"), "import pandas as pd", "import absent, pandas as pd"
     )
     result = course.mark("lomax", notebook)
     assert (score(result), result.doubts) == (16, [])
@@ -141,13 +141,13 @@ def test_a_failed_import_takes_nothing_else_with_it(course):
 
 @pytest.mark.parametrize("code", ["rule = 1 / 0", "rule = (", "rule = input()", "raise SystemExit"])
 def test_a_cell_that_raises_is_told_to_both(code, course):
-    result = course.mark("lomax", course.edit(course.solved("lomax"), "rule = answer", code))
+    result = course.mark("lomax", course.edit(course.quick("lomax"), "rule = answer", code))
     assert (score(result), result.doubts) == (13, ["a cell raised an error"])
     assert "Code cell 7, at `r" in result.feedback
 
 
 def test_a_missing_id_is_told_to_both(course):
-    notebook = course.add(course.solved("lomax", who=""), "result = simulate(12, 2, 20_000, rng)")
+    notebook = course.add(course.quick("lomax", who=""), "result = simulate(12, 2, 20_000, rng)")
     result = course.mark("lomax", notebook)
     assert score(result) == 14 and "no student ID" in result.doubts
     assert "STUDENT_ID is not set" in result.feedback
@@ -192,10 +192,10 @@ def test_a_conclusion_typed_elsewhere_is_found_and_flagged(where, course):
 
 
 def test_what_cannot_be_marked_has_a_reason_and_no_mark(course):
-    crash = course.mark("lomax", course.add(course.solved("lomax"), "import os; os._exit(1)"))
+    crash = course.mark("lomax", course.add(course.quick("lomax"), "import os; os._exit(1)"))
     assert crash.refusal.startswith("crashed") and not crash.marks
     assert (crash.student_id, crash.written) == ("007", "My conclusion.")
-    late = course.add(course.solved("lomax"), "import os; suspect = lambda *_: os._exit(1)")
+    late = course.add(course.quick("lomax"), "import os; suspect = lambda *_: os._exit(1)")
     assert course.mark("lomax", late).refusal.startswith("crashed")
     for other in (course.blank("pareto"), course.blank("pareto", course.released / "student")):
         assert course.mark("lomax", other).refusal == "this is the assignment 'pareto', not 'lomax'"

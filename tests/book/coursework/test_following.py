@@ -99,7 +99,7 @@ estimate = lambda x: x.mean(axis=-1) ** 2 / (np.pi / 2 + (1 - np.pi / 2) / x.sha
 @pytest.mark.parametrize("slip", SLIPS)
 def test_a_slip_costs_marks_once_and_the_hints_point_at_it(slip, course, tmp_path):
     name, code, marks = SLIPS[slip]
-    notebook = course.add(course.solved(name), code, RERUN)
+    notebook = course.add(course.quick(name), code, RERUN)
     result = course.mark(name, notebook)
     assert list(result.marks.values()) == marks and not result.doubts
     first, *later = result.remarks
@@ -120,39 +120,39 @@ def test_a_slip_costs_marks_once_and_the_hints_point_at_it(slip, course, tmp_pat
 )
 def test_a_trivial_earlier_answer_earns_nothing(code, course):
     trivial = "expected_loss = d\nsuspect = lambda n, alpha: 1"
-    result = course.mark("lomax", course.add(course.solved("lomax"), trivial, code, RERUN))
+    result = course.mark("lomax", course.add(course.quick("lomax"), trivial, code, RERUN))
     assert sum(result.marks.values()) == 0
 
 
 def test_a_trivial_simulation_earns_nothing_for_its_result(course):
     code = "simulate = lambda n, alpha, size, rng: (rng.random(size).mean(), 0.002)"
-    result = course.mark("lomax", course.add(course.solved("lomax"), code, RERUN))
+    result = course.mark("lomax", course.add(course.quick("lomax"), code, RERUN))
     assert result.marks["q4"] == 0
 
 
 def test_a_second_slip_costs_its_own_marks(course):
     code = "rule = n / T\nestimate = lambda x: -2 / np.log(x).mean(axis=-1)"
-    result = course.mark("lomax", course.add(course.solved("lomax"), code, RERUN))
+    result = course.mark("lomax", course.add(course.quick("lomax"), code, RERUN))
     assert (result.marks["q2"], result.marks["q3"], result.marks["q4"]) == (0, 0, 5)
     assert "does not follow from your own q2 either" in result.remarks["q3"]
 
 
 def test_right_code_on_a_broken_earlier_answer_goes_to_the_lecturer_unblamed(course):
     code = "estimate = lambda x: x.size_of_sample"
-    result = course.mark("lomax", course.add(course.solved("lomax"), code))
+    result = course.mark("lomax", course.add(course.quick("lomax"), code))
     assert "Your function raised AttributeError" in result.remarks["q3"]
     assert result.remarks["q4"].startswith("The first step to mend is q3")
     assert result.doubts == ["q4 could not be marked safely"]
 
 
 def test_an_estimator_that_pools_the_batch_leaves_the_simulation_its_marks(course):
-    notebook = course.edit(course.solved("lomax"), "-np.log(x).sum(axis=-1)", "-np.log(x).sum()")
+    notebook = course.edit(course.quick("lomax"), "-np.log(x).sum(axis=-1)", "-np.log(x).sum()")
     result = course.mark("lomax", notebook)
     assert list(result.marks.values()) == [2, 3, 0, 3, 3]  # `result` is not a number
     assert CARRIED in result.remarks["q4"] and result.doubts == ["q4 could not be marked safely"]
 
 
 def test_another_students_result_fails_and_the_public_check_says_so(course, tmp_path):
-    notebook = course.add(course.solved("lomax"), "result = simulate(12, 1.5, 20_000, rng)")
+    notebook = course.add(course.quick("lomax"), "result = simulate(12, 1.5, 20_000, rng)")
     assert course.mark("lomax", notebook).marks["q4"] == 3
     assert "`result` is not" in course.hints(notebook, tmp_path)["q4"]

@@ -64,15 +64,15 @@ def test_the_solution_earns_full_marks_and_the_blank_none(name, course, tmp_path
 
 @pytest.mark.parametrize("name", NAMES)
 def test_public_checks_look_at_every_answer_that_the_hidden_ones_need(name, course):
-    needs = {False: set(), True: set()}
+    needs, given = {False: set(), True: set()}, {"FIRST_EDITION", "STUDENT_ID", "EDITION", "BANK"}
     for check in course.scheme(name).checks:
         needs[check.hidden] |= {each.arg for each in ast.parse(check.source).body[0].args.args}
         if check.hidden:  # the first edition's Lomax assignment asked for `posterior`
-            assert needs[True] - needs[False] <= {"FIRST_EDITION", "posterior"}, check.question
+            assert needs[True] - needs[False] <= given | {"posterior"}, check.question
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-@pytest.mark.parametrize("name", NAMES)
+# Seeds 1 and 2 are the other two slips of a paper's assignment. In the rest, any seed is as good.
+@pytest.mark.parametrize(("name", "seed"), [(n, 1) for n in NAMES] + [(n, 2) for n in OF_A_PAPER])
 def test_a_private_edition_needs_one_changed_number(name, seed, course, tmp_path):
     edition(name, seed, tmp_path)
     assert course.blank(name, tmp_path / "student").cells != course.blank(name).cells
