@@ -30,7 +30,14 @@ async function holdTarget(commands, { id, args, result }) {
   let turns = 60;
   holding = setInterval(() => {
     const panel = window.jupyterapp.shell.currentWidget;
-    if (panel?.context?.path === args.path) panel.setFragment(args.id);
+    const cells = panel?.context?.path === args.path ? panel.content.widgets : [];
+    const cell = cells?.find((cell) => `#cell-id=${cell.model.id}` === args.id);
+    if (cell) {
+      // It may also have opened the cell's editor, which shows the prose as source.
+      panel.content.mode = "command";
+      if (cell.rendered === false) cell.rendered = true;
+      cell.node.scrollIntoView();
+    }
     if (--turns === 0) release();
   }, 250);
 }
