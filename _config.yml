@@ -30,6 +30,7 @@ sphinx:
     book_editions: book/_ext
     book_print: book/_ext
     book_downloads: book/_ext
+    book_solutions: book/_ext
   config:
     language: en
     numfig_format: {figure: "Figure %s"}

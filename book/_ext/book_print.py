@@ -80,7 +80,6 @@ def configure(app: Sphinx, config: Config) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.setup_extension("book_solutions")
     app.add_builder(PrintBuilder, override=True)
     app.set_translator("latex", PrintTranslator)
     app.connect("config-inited", configure, priority=950)  # once the root is known

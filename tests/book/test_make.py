@@ -54,7 +54,7 @@ def test_settings_arrive_as_typed(make):
 @pytest.mark.parametrize(
     ("target", "pins"),
     [
-        ("lab", "requirements.txt"),
+        ("lab", "requirements-book.txt"),
         *((name, "requirements-book.txt") for name in ("book", "lite", "pdf", "grade")),
         ("test", "requirements-test.txt"),
     ],

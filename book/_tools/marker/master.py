@@ -130,7 +130,12 @@ def _assign(notebook: Any, path: Path) -> tuple[str, Any, list[Any], list[Any]]:
         transformed.write_transformed_nb(Path(scratch, "student.ipynb"), True)
         student = nbformat.read(Path(scratch, "student.ipynb"), 4)
         paths = [Path(scratch, f"{question['name']}.py") for question in questions]
-        files = [create_test_file(str(file), None) for file in paths if file.exists()]
+        paths = [file for file in paths if file.exists()]
+        for file in paths:  # Otter would keep only the last
+            names = re.findall(r"(?m)^def (\w+)", file.read_text(encoding="utf-8"))
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise ValueError(f"{file.stem} has two tests named {twice[0]}.")
+        files = [create_test_file(str(file), None) for file in paths]
     return assignment.name, student, questions, files
 
 
@@ -138,8 +143,6 @@ def _checks(file: Any) -> list[Check]:
     functions = {}
     for node in ast.parse(getattr(file, "source", "")).body:
         if isinstance(node, ast.FunctionDef):
-            if node.name in functions:
-                raise ValueError(f"{file.name} has two tests named {node.name}.")
             node.decorator_list = []
             functions[node.name] = ast.unparse(node)
     return [
