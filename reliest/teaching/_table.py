@@ -220,7 +220,7 @@ def _written(value: Any, places: int | None, formulas: bool) -> _Text:
     if isinf(value):
         return _Text("∞" if float(value) > 0 else "−∞")
     if places is None:
-        return _Text(f"{Decimal(f'{float(value):.6g}'):z,f}")
+        return _Text(f"{Decimal(f'{float(value) + 0.0:.6g}'):,f}")  # + 0.0: no −0
     return _Text(f"{float(value):z,.{places}f}")
 
 
