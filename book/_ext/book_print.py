@@ -37,6 +37,9 @@ ELEMENTS = {
 
 
 class PrintBuilder(LaTeXBuilder):
+    # Not app.set_translator, after which the theme would leave its own out of the HTML.
+    default_translator_class = PrintTranslator
+
     def assemble_doctree(
         self, indexfile: str, toctree_only: bool, appendices: list[str]
     ) -> nodes.document:
@@ -81,6 +84,5 @@ def configure(app: Sphinx, config: Config) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_builder(PrintBuilder, override=True)
-    app.set_translator("latex", PrintTranslator)
     app.connect("config-inited", configure, priority=950)  # once the root is known
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -73,8 +73,9 @@ def book(clone):
 
 
 def test(clone):
-    run(clone, "make", f"PYTHON={sys.executable}", ".venv/installed-testing", "book")
-    yield "`make test`, with the site built and neither other edition", timed(clone, "test")
+    run(clone, "make", f"PYTHON={sys.executable}", ".venv/installed-testing")
+    run(clone, "make", "clean")
+    yield "`make test`, with no edition built", timed(clone, "test")
 
 
 def binder(clone):

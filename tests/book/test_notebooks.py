@@ -1,5 +1,6 @@
 """What nbval does not notice by itself."""
 
+import ast
 import json
 import re
 import subprocess
@@ -49,6 +50,7 @@ def test_cleared_and_exempted_notebooks_are_caught():
 def test_pytest_runs_every_notebook_under_strict_nbval(pytestconfig):
     assert pytestconfig.getoption("nbval") and not pytestconfig.getoption("nbval_lax")
     command = [sys.executable, "-m", "pytest", "--collect-only", "--verbosity=-1"]
+    command += ["--ignore=tests", "--ignore=reliest"]  # which hold no notebook, and load slowly
     collected = subprocess.check_output(command, cwd=ROOT, text=True)
     assert NOTEBOOKS
     assert sorted(set(re.findall(r"^(book/\S+\.ipynb)::", collected, re.M))) == NOTEBOOKS
@@ -117,6 +119,20 @@ def test_a_readers_own_file_needs_one_line_changed(content, tmp_path):
     notebook = nbformat.read(ROOT / "book/beyond/your_data.ipynb", 4)
     (cell,) = (cell for cell in notebook.cells if cell.source.startswith("PATH = "))
     cell.source = cell.source.replace("datasets.untidy_path()", '"mine.csv"')
+    # The lessons after the report take half a minute, and do not use the reader's file. One run
+    # shows that, by deleting all that was made from it before they start. The others stop there.
+    first = notebook.cells.index(cell)
+    end = ["## An interval with no model" in c.source for c in notebook.cells].index(True)
+    if content.startswith("hours"):
+        own = [c.source for c in notebook.cells[first : end - 1] if c.cell_type == "code"]
+        nodes = [node for source in own for node in ast.walk(ast.parse(source))]
+        made = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+        assert {"PATH", "data", "report"} <= made
+        notebook.cells.insert(
+            end, nbformat.v4.new_code_cell(f"for _ in {made}: globals().pop(_, 0)")
+        )
+    else:
+        del notebook.cells[end:]
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     assert "37 failures" not in cell.outputs[0].data["text/plain"]
     assert not list(faults(notebook))

@@ -8,7 +8,7 @@ import re
 import shutil
 import threading
 from pathlib import Path
-from urllib.parse import unquote, urldefrag
+from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
@@ -190,7 +190,8 @@ def test_every_link_leads_somewhere():
     ids = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in pages.items()}
     for path, soup in pages.items():
         for link in soup.select("a[href]:not([href^='http'])"):
-            file, fragment = map(unquote, urldefrag(link["href"]))
+            parts = urlsplit(link["href"])
+            file, fragment = unquote(parts.path), unquote(parts.fragment)
             target = (path.parent / file).resolve() if file else path
             assert target.exists(), f"{path}: {link}"
             assert not fragment or fragment in ids[target], f"{path}: {link}"
