@@ -323,10 +323,12 @@ def test_downloads(visit):
 
 
 def test_the_site_holds_no_solution_or_hidden_test():
-    secrets = {"BEGIN SOLUTION", "# HIDDEN", "hidden=True"}
+    secrets = {"BEGIN SOLUTION", "# HIDDEN", "hidden=True", "def facts(", "def faulty_"}
     for master in (ROOT / "book/coursework").glob("*.ipynb"):
-        model_answer = [c for c in nbformat.read(master, 4).cells if c.cell_type == "markdown"][-1]
-        secrets.add(model_answer.source.split(". ")[-1])
+        (model_answer,) = (
+            c for c in nbformat.read(master, 4).cells if c.source.startswith("# IGNORE")
+        )
+        secrets.add(model_answer.outputs[-1].text.strip().splitlines()[-2])
     for path in SITE.rglob("*"):
         if path.is_file() and path.suffix in (".html", ".ipynb", ".md", ".txt", ".js"):
             text = path.read_text(encoding="utf-8")
