@@ -38,7 +38,7 @@ ELEMENTS = {
 
 class PrintBuilder(LaTeXBuilder):
     # Not app.set_translator, after which the theme would leave its own out of the HTML.
-    default_translator_class = PrintTranslator
+    default_translator_class = PrintTranslator  # type: ignore[assignment]
 
     def assemble_doctree(
         self, indexfile: str, toctree_only: bool, appendices: list[str]
