@@ -151,14 +151,3 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
-STYLE = ROOT / "book/_ext/printing/printedbook.sty"
-DEBIAN = (
-    "texlive-xetex texlive-latex-extra texlive-latex-recommended texlive-fonts-recommended "
-    "latexmk fonts-lmodern fonts-texgyre fonts-texgyre-math fonts-dejavu fonts-hosny-amiri"
-)
-PROGRAMS = ("xelatex", "latexmk", "makeindex", "kpsewhich", "fc-list")
-# What Sphinx's own style and hyperref load, beyond the core of LaTeX.
-SPHINX_NEEDS = (
-    "capt-of.sty fancyhdr.sty fancyvrb.sty float.sty framed.sty parskip.sty pzdr.tfm "
-    "tabulary.sty titlesec.sty upquote.sty varwidth.sty wrapfig.sty"
-)

@@ -33,9 +33,7 @@ def processes() -> Any:
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
     ours = ["marker.student", "marker.judge", "marker.batch", "marker.master"]
-    context.set_forkserver_preload(
-        [*ours, "scipy.stats", "matplotlib.pyplot", "sympy.stats"]
-    )
+    context.set_forkserver_preload([*ours, "scipy.stats", "matplotlib.pyplot"])
     return context
 
 
