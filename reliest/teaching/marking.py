@@ -157,7 +157,7 @@ def _compare(found: Any, expected: ArrayLike, hint: str) -> None:
 def check_table(suspect: Any, table: Any, hint: str) -> None:
     """Check that a function of a table's first columns predicts its `value`, within its `mcse`."""
     # Columns that a student has added, to hunt for the slip, come after these.
-    settings = table.loc[:, :"value"].iloc[:, :-1].itertuples(index=False)
+    settings = table.drop(columns="mcse").loc[:, :"value"].iloc[:, :-1].itertuples(index=False)
     found = numbers([call(suspect, *row) for row in settings])
     if found.shape != (len(table),):
         raise AssertionError("The function should return one number.")

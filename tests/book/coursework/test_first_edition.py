@@ -3,8 +3,11 @@
 import shutil
 
 import nbformat
+import pandas as pd
 import pytest
 from marker.master import read_master
+
+from reliest.teaching import marking
 
 NAMES = ["lomax", "pareto", "rayleigh_censored", "rayleigh_contaminated", "rayleigh_minimax"]
 
@@ -50,3 +53,10 @@ rule = sp.sqrt((n + 1) * (n + 2)) / T
 def test_the_chapters_posterior_does_not_answer_todays_question(course):
     result = course.mark("lomax", course.add(course.solved("lomax"), "expected_loss = ..."))
     assert result.marks["q1"] == 0
+
+
+def test_a_tables_errors_may_stand_before_its_values():
+    table = pd.DataFrame({"n": [1, 2], "mcse": [0.01, 0.01], "value": [2, 4]})
+    marking.check_table(lambda n: 2 * n, table, "hint")
+    with pytest.raises(AssertionError, match="matches 1 of the 2 rows"):
+        marking.check_table(lambda n: 2, table, "hint")
