@@ -32,8 +32,7 @@ def processes() -> Any:
     if "forkserver" not in multiprocessing.get_all_start_methods():
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
-    ours = ["marker.student", "marker.judge", "marker.batch", "marker.master"]
-    context.set_forkserver_preload([*ours, "scipy.stats", "matplotlib.pyplot"])
+    context.set_forkserver_preload(["marker.preload"])
     return context
 
 

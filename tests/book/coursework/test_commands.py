@@ -12,18 +12,25 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from grade import main
 from marker.gradescope import write_autograder
 
 RELEASED = ["file", "student ID", "status", "score", "out of", "q1", "q2", "q3", "q4", "q5"]
 RELEASED += ["feedback", "written answer"]
 
 
-def grade(course, submissions, gradebook, *more):
-    options = ["--assignment", "lomax", "--submissions", submissions, "--gradebook", gradebook]
-    done = course.tool("grade.py", *options, *more)
-    assert done.returncode == 0, done.stderr
-    assert gradebook.read_bytes().startswith(b"\xef\xbb\xbf")
-    return done.stdout, course.rows(gradebook)
+@pytest.fixture
+def grade(course, monkeypatch, capfd):
+    """The command's `main`, in this process, which has its libraries loaded already."""
+
+    def grade(submissions, gradebook, *more):
+        options = ["--assignment", "lomax", "--submissions", submissions, "--gradebook", gradebook]
+        monkeypatch.setattr(sys, "argv", ["grade.py", *map(str, [*options, *more])])
+        main()
+        assert gradebook.read_bytes().startswith(b"\xef\xbb\xbf")
+        return capfd.readouterr().out, course.rows(gradebook)
+
+    return grade
 
 
 def save(rows, gradebook):
@@ -33,7 +40,7 @@ def save(rows, gradebook):
         writer.writerows(rows)
 
 
-def test_from_moodles_download_to_its_upload(course, tmp_path):
+def test_from_moodles_download_to_its_upload(course, grade, tmp_path):
     work = {
         "ليلى O'Neil_11": course.edit(course.quick("lomax", "007"), "My conclusion.", "=1+1"),
         "=Made Up_12": course.add(course.quick("lomax", "b-52"), "suspect = ..."),
@@ -48,7 +55,7 @@ def test_from_moodles_download_to_its_upload(course, tmp_path):
         archive.writestr("No Notebook_14_assignsubmission_file_/essay.pdf", "text")
         archive.writestr("Thumbs.db", "")
     before = download.read_bytes()
-    said, rows = grade(course, download, gradebook)
+    said, rows = grade(download, gradebook)
     rows = {row["participant"]: row for row in rows.values()}
     assert "[4/4]" in said and list(rows["11"])[:12] == RELEASED
     assert [rows[who]["score"] for who in ("11", "12", "13", "14")] == ["16", "13", "16", ""]
@@ -62,7 +69,7 @@ def test_from_moodles_download_to_its_upload(course, tmp_path):
         rows[who]["written mark"] = mark
     rows["12"] |= {"checked": "yes", "comment": "Try question 5."}
     save(list(rows.values())[::-1], gradebook)
-    said, _ = grade(course, download, gradebook)
+    said, _ = grade(download, gradebook)
     assert said.count("(as before)") == 3 and download.read_bytes() == before
     with (tmp_path / "marks-files/upload/moodle-marks.csv").open(encoding="utf-8-sig") as file:
         marks = {row["Identifier"]: row["Grade"] for row in csv.DictReader(file)}
@@ -74,7 +81,7 @@ def test_from_moodles_download_to_its_upload(course, tmp_path):
     assert len(list(tmp_path.glob("marks-files/earlier/*.csv"))) == 1
 
 
-def test_canvas_with_a_roster_and_the_gradebook_among_the_submissions(course, tmp_path):
+def test_canvas_with_a_roster_and_the_gradebook_among_the_submissions(course, grade, tmp_path):
     nbformat.write(course.blank("lomax"), tmp_path / "upmade_4101_90001_lomax.ipynb")
     nbformat.write(course.quick("lomax", "S2"), tmp_path / "upmade_LATE_4101_90007_lomax-1.ipynb")
     roster, gradebook = tmp_path / "export.csv", tmp_path / "marks.csv"
@@ -82,23 +89,23 @@ def test_canvas_with_a_roster_and_the_gradebook_among_the_submissions(course, tm
         "Student,ID,SIS User ID,SIS Login ID,Section,Lomax (55)\n    Points Possible,,,,,10\n"
         '"Up, Made",4101,S1,mu,A,\n"Else, Someone",4102,S2,se,A,\n'
     )
-    (row,) = grade(course, tmp_path, gradebook, "--roster", roster)[1].values()
+    (row,) = grade(tmp_path, gradebook, "--roster", roster)[1].values()
     assert (row["score"], row["status"]) == (
         "16",
         "graded; the roster gives this student another ID",
     )
     save([row | {"written mark": "3", "checked": "yes"}], gradebook)
-    assert len(grade(course, tmp_path, gradebook, "--roster", roster)[1]) == 1
+    assert len(grade(tmp_path, gradebook, "--roster", roster)[1]) == 1
     upload = (tmp_path / "marks-files/upload/canvas-marks.csv").read_text(encoding="utf-8-sig")
     assert upload.splitlines()[-1].endswith(",4101,A,9.5")
 
 
-def test_the_first_editions_gradebook_opens_with_all_that_was_typed_in_it(course, tmp_path):
+def test_the_first_editions_gradebook_opens_with_all_that_was_typed_in_it(course, grade, tmp_path):
     """Its grader wrote the file; then a score, a question's mark and a column were typed in."""
     shutil.copytree(course.released / "class", tmp_path / "class")
     gradebook = Path(shutil.copy(course.released / "marks.csv", tmp_path))
     before = course.rows(gradebook)
-    _, after = grade(course, tmp_path / "class", gradebook)
+    _, after = grade(tmp_path / "class", gradebook)
     assert after.keys() == before.keys()
     for file, row in before.items():
         kept = [column for column in row if row[column] and column != "status"]
@@ -110,7 +117,7 @@ def test_the_first_editions_gradebook_opens_with_all_that_was_typed_in_it(course
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it presses Ctrl-C by a signal")
-def test_an_interrupted_run_resumes(course, tmp_path):
+def test_an_interrupted_run_resumes(course, grade, tmp_path):
     (tmp_path / "class").mkdir()
     wait = f"import time\nwhile not Path({str(tmp_path / 'go')!r}).exists(): time.sleep(0.1)"
     nbformat.write(course.blank("lomax"), tmp_path / "class/a.ipynb")
@@ -132,7 +139,7 @@ def test_an_interrupted_run_resumes(course, tmp_path):
     gradebook = tmp_path / "gradebook-lomax.csv"
     assert list(course.rows(gradebook)) == ["a.ipynb"]
     (tmp_path / "go").touch()
-    said, rows = grade(course, tmp_path / "class", gradebook)
+    said, rows = grade(tmp_path / "class", gradebook)
     assert said.count("(as before)") == 1 and rows["b.ipynb"]["score"] == "0"
 
 
