@@ -17,8 +17,6 @@ from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 from sphinx.util.docutils import SphinxDirective
 
-from reliest.teaching import table
-
 
 class Pending(nodes.General, nodes.Element):
     """A result that is not known until every chapter has been read."""
@@ -56,9 +54,14 @@ def audit_of(app: Sphinx, chapter: str) -> dict[str, Any]:
     return found[0]
 
 
-def typeset(head: list[str], rows: list[list[Any]]) -> str:
-    columns = dict(zip(head, zip(*rows, strict=True), strict=False))
+def as_html(columns: dict[str, Any]) -> str:
+    from reliest.teaching import table  # which is slow to load, and few pages need
+
     return table(columns, math=True).to_html()
+
+
+def typeset(head: list[str], rows: list[list[Any]]) -> str:
+    return as_html(dict(zip(head, zip(*rows, strict=True), strict=False)))
 
 
 def scoreboard(app: Sphinx) -> str:
@@ -105,7 +108,7 @@ def conclusions(app: Sphinx, chapter: str) -> str:
 
 
 def false_matches(app: Sphinx, chapter: str) -> str:
-    return table(dict(audit_of(app, chapter)["tests"]), math=True).to_html()
+    return as_html(dict(audit_of(app, chapter)["tests"]))
 
 
 def chapter_figure(app: Sphinx, chapter: str, name: str) -> str:
