@@ -6,6 +6,8 @@ BOOK_BRANCH (by default, main). With no address there is no Binder button.
 
 import os
 import re
+import sys
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -15,20 +17,17 @@ from sphinx.config import Config
 from sphinx.errors import ConfigError
 from sphinx.util.docutils import SphinxRole
 
+sys.path.append(str(Path(__file__).resolve().parents[1] / "_tools"))
+from marker import repository  # noqa: E402
+
 
 def set_repository(app: Sphinx, config: Config) -> None:
     """Replace Jupyter Book's default, which is its own repository."""
-    address = (
-        os.environ.get("BOOK_REPOSITORY", "").strip().rstrip("/").removesuffix(".git")
-    )
+    try:
+        address = repository.address()
+    except ValueError as error:
+        raise ConfigError(str(error)) from None
     branch = os.environ.get("BOOK_BRANCH") or "main"
-    if address and not re.fullmatch(
-        r"https://(github|gitlab)\.com(/[\w.-]+){2,}", address
-    ):
-        raise ConfigError(
-            f"BOOK_REPOSITORY is {address!r}: give an address such as "
-            "https://github.com/OWNER/NAME (GitHub or GitLab), or leave it unset."
-        )
     if not re.fullmatch(r"[\w./-]+", branch):
         raise ConfigError(
             f"BOOK_BRANCH is {branch!r}: give the name of a branch, such as main."

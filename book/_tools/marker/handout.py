@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from . import repository
 from .scheme import Scheme
 
 WELCOME = """\
@@ -106,16 +107,8 @@ def finish(notebook: Any, scheme: Scheme) -> Any:
 
 def addressed(notebook: str) -> str:
     """A saved student notebook, told where the repository is if BOOK_REPOSITORY says."""
-    address = (
-        os.environ.get("BOOK_REPOSITORY", "").strip().rstrip("/").removesuffix(".git")
-    )
-    if not address:
+    if not (address := repository.address()):
         return notebook
-    if not re.fullmatch(r"https://(github|gitlab)\.com(/[\w.-]+){2,}", address):
-        raise ValueError(
-            f"BOOK_REPOSITORY is {address!r}: give an address such as "
-            "https://github.com/OWNER/NAME (GitHub or GitLab), or leave it unset."
-        )
     branch = quote(os.environ.get("BOOK_BRANCH") or "main")
     # An archive, and not a git URL, so that the student needs no git.
     github = address.startswith("https://github")
