@@ -155,10 +155,25 @@ def _compare(found: Any, expected: ArrayLike, hint: str) -> None:
 
 
 def check_table(suspect: Any, table: Any, hint: str) -> None:
-    """Check that a function of a table's first columns predicts its `value`, within its `mcse`."""
-    # Columns that a student has added, to hunt for the slip, come after these.
-    settings = table.drop(columns="mcse").loc[:, :"value"].iloc[:, :-1].itertuples(index=False)
-    found = numbers([call(suspect, *row) for row in settings])
+    """Check that a function of a table's other columns predicts its `value`, within its `mcse`.
+
+    Columns after `value` may be settings, or a student's own working, so either reading will do.
+    """
+    others = table.drop(columns=["value", "mcse"])
+    first = table.drop(columns="mcse").loc[:, :"value"].iloc[:, :-1]
+    try:
+        _check_rows(suspect, first, table, hint)
+    except AssertionError as fault:
+        if first.shape == others.shape:
+            raise
+        try:
+            _check_rows(suspect, others, table, hint)
+        except AssertionError as second:  # report the reading that suits the function
+            raise (second if isinstance(fault.__cause__, TypeError) else fault) from None
+
+
+def _check_rows(suspect: Any, settings: Any, table: Any, hint: str) -> None:
+    found = numbers([call(suspect, *row) for row in settings.itertuples(index=False)])
     if found.shape != (len(table),):
         raise AssertionError("The function should return one number.")
     close = np.abs(found - table["value"]) <= _LIMIT * table["mcse"]

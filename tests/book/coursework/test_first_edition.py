@@ -1,5 +1,6 @@
 """Submissions and private masters of the first edition, kept in tests/released/coursework."""
 
+import itertools
 import shutil
 
 import nbformat
@@ -10,6 +11,7 @@ from marker.master import read_master
 from reliest.teaching import marking
 
 NAMES = ["lomax", "pareto", "rayleigh_censored", "rayleigh_contaminated", "rayleigh_minimax"]
+ORDERS = list(itertools.permutations(["n", "k", "mcse", "value"]))
 
 
 def first(course, name):
@@ -55,8 +57,16 @@ def test_the_chapters_posterior_does_not_answer_todays_question(course):
     assert result.marks["q1"] == 0
 
 
-def test_a_tables_errors_may_stand_before_its_values():
-    table = pd.DataFrame({"n": [1, 2], "mcse": [0.01, 0.01], "value": [2, 4]})
-    marking.check_table(lambda n: 2 * n, table, "hint")
+@pytest.mark.parametrize("order", ORDERS, ids=" ".join)
+def test_a_tables_columns_may_stand_in_any_order(order):
+    table = pd.DataFrame({"n": [1, 2], "k": [2, 2], "mcse": 0.01, "value": [2, 4]})[list(order)]
+    marking.check_table(lambda a, b: a * b, table, "hint")
+    with pytest.raises(AssertionError, match="matches 1 of the 2 rows"):
+        marking.check_table(lambda a, b: 2, table, "hint")
+
+
+def test_a_students_own_column_is_not_a_setting():
+    table = pd.DataFrame({"n": [1, 2], "value": [2, 4], "mcse": 0.01, "ratio": 7})
+    marking.check_table(lambda n, k=2: n * k, table, "hint")
     with pytest.raises(AssertionError, match="matches 1 of the 2 rows"):
         marking.check_table(lambda n: 2, table, "hint")
