@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reliest._core import validate
+from reliest._core.validate import Array
 from reliest.teaching._checks import LIMIT
 
 VERDICTS = ("reproduced", "explained", "untestable", "unexplained")
@@ -51,16 +52,17 @@ def audit(
     validate.count("replications", replications)
     validate.require(np.isfinite(printed["value"]), "value", printed["value"], "it must be finite")
     result = printed.reset_index(drop=True)
-    expected, z, testable = distance(result, stated, replications)
+    match = aligned(result, stated)
+    expected, (z, testable) = match["value"], distance(result, match, replications)
     if expected.isna().any():
         first = result[expected.isna()].iloc[0].to_dict()
         raise ValueError(f"{expected.isna().sum()} printed numbers have no stated value: {first}.")
 
-    reproduced = z.abs() <= LIMIT
+    reproduced = np.abs(z) <= LIMIT
     slip, slip_z = pd.Series("", index=result.index), pd.Series(np.nan, index=result.index)
     for name, replay in (slips or {}).items():
-        _, away, _ = distance(result, replay, replications)
-        matched = (away.abs() <= LIMIT) & ~reproduced & slip_z.isna()
+        away, _ = distance(result, aligned(result, replay), replications)
+        matched = (np.abs(away) <= LIMIT) & ~reproduced & slip_z.isna()
         slip[matched], slip_z[matched] = name, away[matched]
 
     verdict = np.select([reproduced, slip_z.notna(), ~testable], VERDICTS[:3], VERDICTS[3])
@@ -89,27 +91,33 @@ def aligned(printed: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     return printed[keys].astype(floats).merge(reference, on=keys, how="left")
 
 
-def distance(
-    printed: pd.DataFrame, reference: pd.DataFrame, replications: int
-) -> tuple[pd.Series, pd.Series, pd.Series]:
-    """The reference value, z, and whether z means anything; NaN where there is no reference."""
-    match = aligned(printed, reference)
+def column(frame: pd.DataFrame, name: str, default: float = np.nan) -> Array:
+    """A column as floats, or the default in every row if there is no such column."""
+    if name not in frame:
+        return np.full(len(frame), default)
+    return frame[name].to_numpy(float, na_value=np.nan)
+
+
+def distance(printed: pd.DataFrame, match: pd.DataFrame, replications: int) -> tuple[Array, Array]:
+    """Each number's z from its `aligned` row, NaN if it has none; and whether z has a meaning."""
     if "se" in match:
-        sd = match["se"] * np.sqrt(replications)
+        sd = column(match, "se") * np.sqrt(replications)
     elif "sd" in match:
-        sd = match["sd"]
+        sd = column(match, "sd")
     elif {"mcse", "used"} <= set(match):
-        sd = match["mcse"] * np.sqrt(match["used"])
+        with np.errstate(invalid="ignore"):
+            sd = column(match, "mcse") * np.sqrt(column(match, "used"))
     else:
         raise ValueError("The reference needs a column sd or se, or a study's mcse and used.")
-    error = np.hypot(sd / np.sqrt(replications), match.get("mcse", 0))
-    if (np.isfinite(match["value"]) & ~(sd >= 0) | np.isfinite(sd) & error.isna()).any():
+    expected = match["value"].to_numpy(float, na_value=np.nan)
+    error = np.hypot(sd / np.sqrt(replications), column(match, "mcse", 0))
+    if np.any(np.isfinite(expected) & ~(sd >= 0) | np.isfinite(sd) & np.isnan(error)):
         raise ValueError("A reference value has a missing or negative error: give 0 if exact.")
 
-    testable = np.isfinite(match["value"]) & np.isfinite(error)
-    gap = (printed["value"] - match["value"]).where(testable)
+    testable = np.isfinite(expected) & np.isfinite(error)
+    gap = np.where(testable, printed["value"].to_numpy(float) - expected, np.nan)
     # The last factor keeps a value exactly halfway between two printed ones within both.
-    rounding = (printed["rounding"] + match.get("rounding", 0)) * (1 + 1e-9)
-    excess = (gap.abs() - rounding).clip(lower=0)
-    z = (np.sign(gap) * excess / error).mask(excess == 0, 0.0)
-    return match["value"], z, testable
+    rounding = (printed["rounding"].to_numpy(float) + column(match, "rounding", 0)) * (1 + 1e-9)
+    excess = np.maximum(np.abs(gap) - rounding, 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(excess == 0, 0.0, np.sign(gap) * excess / error), testable

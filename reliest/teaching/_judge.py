@@ -11,17 +11,20 @@ import numpy as np
 import pandas as pd
 
 from reliest._core import validate
-from reliest.teaching._audit import aligned, distance
+from reliest._core.validate import Array
+from reliest.teaching._audit import aligned, column, distance
 from reliest.teaching._checks import LIMIT
 from reliest.teaching._table import Table, table
 
 Reference: TypeAlias = pd.DataFrame | Callable[[pd.DataFrame], pd.DataFrame]
+Test: TypeAlias = Callable[[pd.DataFrame], dict[str, Array]]
 
 VERDICTS = ("reproduced", "explained", "compatible", "untestable", "unexplained")
 STATED = "The stated method"
 MOVES = np.outer([-1, 1], np.linspace(0.05, 0.20, 50)).ravel()  # what makes a number wrong
 SHARP = 0.1  # the largest share of wrong numbers that a test may pass, and still explain
 _COLUMN = ("estimand", "measure", "estimator")
+_ERRORS = ("sd", "se", "mcse")
 
 
 @dataclass(frozen=True)
@@ -85,11 +88,13 @@ def judge(
     moved by 5% to 20%. A match explains a number only if at most a tenth of its wrong versions
     match too. The wrong tables are the same in every call.
 
+    In any reference, a row may give `low` and `high`, the quantiles between which the printed
+    number should lie, in place of a standard error.
+
     Parameters
     ----------
     printed, stated, replications
-        As for `audit`. In any reference, a row may give `low` and `high`, the quantiles between
-        which the printed number should lie, in place of a standard error.
+        As for `audit`.
     identities
         Exact relations among the printed numbers that the stated method implies, such as those
         between estimators on shared samples. A number that breaks one is not reproduced.
@@ -107,14 +112,17 @@ def judge(
     printed = printed.reset_index(drop=True)
     wrong = _wrong_tables(printed)
 
-    def as_stated(numbers: pd.DataFrame) -> pd.DataFrame:
-        found = _test(numbers, stated, replications)
-        if identities is not None:
-            exact = _test(numbers, identities, replications)
+    by_method = _test(printed, stated, replications)
+    by_identities = None if identities is None else _test(printed, identities, replications)
+
+    def as_stated(numbers: pd.DataFrame) -> dict[str, Array]:
+        found = by_method(numbers)
+        if by_identities:
+            exact = by_identities(numbers)
             found["matched"] &= exact["matched"] | ~exact["tried"]
         return found
 
-    first = _tried_on(wrong, as_stated(printed), as_stated)
+    first = _trial(as_stated, printed, wrong)
     first["tried"] &= first["testable"]
     if first["expected"].isna().any():
         lacking = printed[first["expected"].isna()]
@@ -123,11 +131,7 @@ def judge(
         )
     trials = {}
     for name, reference in (explanations or {}).items():
-
-        def test(numbers: pd.DataFrame, reference: Reference = reference) -> pd.DataFrame:
-            return _test(numbers, reference, replications)
-
-        trials[name] = _tried_on(wrong, test(printed), test)
+        trials[name] = _trial(_test(printed, reference, replications), printed, wrong)
         if not trials[name]["tried"].any():
             raise ValueError(f"The explanation {name!r} has a row for no printed number.")
 
@@ -145,8 +149,8 @@ def _with_verdicts(
     printed: pd.DataFrame, first: pd.DataFrame, trials: Mapping[str, pd.DataFrame]
 ) -> pd.DataFrame:
     """Each number gets the first verdict for which it qualifies."""
-    column = [printed[name] for name in _COLUMN if name in printed] or [np.zeros(len(printed))]
-    usual = first["matched"].groupby(column, dropna=False).transform("mean") >= 0.5
+    groups = [printed[name] for name in _COLUMN if name in printed] or [np.zeros(len(printed))]
+    usual = first["matched"].groupby(groups, dropna=False).transform("mean") >= 0.5
     claims = [("reproduced", "", "", first, usual)]
     for name, t in trials.items():
         claims.append(("explained", name, "", t, ~t["fitted"] & (t["false"] <= SHARP)))
@@ -168,36 +172,34 @@ def _with_verdicts(
     return result.assign(verdict=pd.Categorical(verdicts, categories=VERDICTS))
 
 
-def _test(printed: pd.DataFrame, reference: Reference, replications: int) -> pd.DataFrame:
-    """For each number: whether the reference speaks of it, what it expects, and if they match."""
-    rows = reference(printed.copy()) if callable(reference) else reference
-    match = aligned(printed, rows.assign(tried=True))
+def _test(printed: pd.DataFrame, reference: Reference, replications: int) -> Test:
+    """The test of a version of the printed table. A fixed reference is lined up only once."""
+    if callable(reference):
+        return lambda numbers: _test(numbers, reference(numbers.copy()), replications)(numbers)
+    match = aligned(printed, reference.assign(tried=True))
     if ("low" in match) != ("high" in match):
         raise ValueError("A reference has only one of the columns low and high: give both.")
-    ends = match.reindex(columns=["low", "high"])
-    by_quantiles = ends.notna().all(axis=1)
-    if "low" in rows:  # such rows have no standard error to go by
-        rows = rows[rows["low"].isna() | rows["high"].isna()]
-        if rows.empty:
-            rows = rows.assign(sd=np.nan)
-    _, z, testable = distance(printed, rows, replications)
-    value, rounding = printed["value"], printed["rounding"]
-    inside = (value + rounding >= ends["low"]) & (value - rounding <= ends["high"])
-    return pd.DataFrame(
-        {
-            "tried": match["tried"].eq(True),
-            "testable": testable | by_quantiles,
-            "fitted": match.reindex(columns=["fitted"])["fitted"].eq(True),
-            "expected": match["value"],
-            "z": z,
-            "matched": inside | (z.abs() <= LIMIT),
-        }
-    )
+    low, high, tried = column(match, "low"), column(match, "high"), column(match, "tried") == 1
+    known = {"tried": tried, "fitted": column(match, "fitted") == 1, "expected": match["value"]}
+    by_quantiles = ~np.isnan(low) & ~np.isnan(high)
+    if "low" in match:  # such rows have no standard error to go by
+        errors = {name: match[name].mask(by_quantiles) for name in _ERRORS if name in match}
+        match = match.assign(value=match["value"].mask(by_quantiles), **errors)
+        if np.all(by_quantiles[tried]):
+            match = match.assign(sd=np.nan)
+
+    def test(numbers: pd.DataFrame) -> dict[str, Array]:
+        z, testable = distance(numbers, match, replications)
+        value, rounding = column(numbers, "value"), column(numbers, "rounding")
+        matched = (value + rounding >= low) & (value - rounding <= high) | (np.abs(z) <= LIMIT)
+        return known | {"testable": testable | by_quantiles, "z": z, "matched": matched}
+
+    return test
 
 
-def _tried_on(
-    wrong: list[pd.DataFrame], found: pd.DataFrame, test: Callable[[pd.DataFrame], pd.DataFrame]
-) -> pd.DataFrame:
+def _trial(test: Test, printed: pd.DataFrame, wrong: list[pd.DataFrame]) -> pd.DataFrame:
+    """For each number: what the test found, and the share of its wrong versions that match."""
+    found = pd.DataFrame(test(printed))
     return found.assign(false=np.mean([test(numbers)["matched"] for numbers in wrong], axis=0))
 
 
