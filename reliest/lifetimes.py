@@ -31,7 +31,7 @@ class Lifetimes:
     Parameters
     ----------
     time
-        How long each unit was watched. The last axis is the sample.
+        Each unit's age when it failed or was last seen. The last axis is the sample.
     failed
         True (or 1) where a failure was seen, false (or 0) where the unit was still running.
         Without it, every unit failed.

@@ -28,7 +28,7 @@ def probability_plot(
         raise ValueError("A probability plot needs a failure after time 0.")
     at_zero = np.sum(data.failed & (data.time == 0))
     label = f"Failures ({at_zero} at time 0 not shown)" if at_zero else "Failures"
-    axes.loglog(t, hazard, "k.", linestyle="none", markersize=4, label=label)
+    axes.loglog(t, hazard, "k.", linestyle="none", markersize=4, label=label, zorder=3)
     grid = np.geomspace(t[0] / 1.2, t[-1] * 1.2, 300)
     draw_fits(axes, grid, {name: since(start, fit, grid) for name, fit in fits.items()})
     percents = np.array([0.001, 0.01, 0.1, 1, 3, 10, 30, 60, 90, 99.9])

@@ -27,7 +27,7 @@ class ParetoPosterior:
         return self._alpha.estimate(loss)
 
     def power_mean(self, k: float) -> Floats:
-        """E[alpha^k]^(1/k). At k = 0 this is its limit, the geometric mean."""
+        """E[alpha^k]^(1/k), where `k` is a power. At 0 this is its limit, the geometric mean."""
         return self._alpha.power_mean(k)
 
     def log_laplace(self, v: float) -> Floats:
