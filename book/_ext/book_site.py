@@ -66,6 +66,18 @@ def mend_roles(
         )
 
 
+def tie_punctuation(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """A browser would break a line between a formula and its full stop or bracket."""
+    if "body" in context:
+        context["body"] = re.sub(
+            r'\(?<span class="math[^>]*>[^<]*</span>[.,;:?!)]+',
+            r'<span class="tied">\g<0></span>',
+            context["body"],
+        )
+
+
 class BinderLink(SphinxRole):
     """The role that opens a file of the repository in Binder. With no address, it is nothing."""
 
@@ -89,5 +101,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", set_repository, priority=100)
     app.connect("config-inited", drop_thebe, priority=100)
     app.connect("html-page-context", mend_roles)
+    app.connect("html-page-context", tie_punctuation)
     app.add_role("binder", BinderLink())
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -125,6 +125,16 @@ THIN = """() => {
 }"""
 
 
+# The formulas whose punctuation has gone to the next line.
+STRANDED = """() => [...document.querySelectorAll("article span.math")].filter(math => {
+    if (!/^[.,;:?!)]/.test(math.nextSibling?.data ?? "")) return false;
+    const mark = new Range();
+    mark.setStart(math.nextSibling, 0);
+    mark.setEnd(math.nextSibling, 1);
+    return mark.getBoundingClientRect().left < math.getBoundingClientRect().right - 2;
+}).map(math => math.textContent)"""
+
+
 def serious(page):
     """Preloading is off because axe looks for imported style sheets in the wrong folder."""
     page.evaluate(THIN)
@@ -162,6 +172,7 @@ def test_page(visit, name):
 
     phone = visit(name, width=375, theme="dark")
     assert phone.evaluate("document.documentElement.scrollWidth") <= 375
+    assert phone.evaluate(STRANDED) == []
     assert not serious(phone)
 
 
