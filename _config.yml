@@ -31,16 +31,19 @@ sphinx:
     book_print: book/_ext
     book_downloads: book/_ext
     book_solutions: book/_ext
+    book_bibliography: book/_ext
+    book_api: book/_ext
   config:
     language: en
     numfig_format: {figure: "Figure %s"}
     # A label may share its name with a glossary term. The label wins, as it should.
     suppress_warnings: [myst.xref_ambiguous]
     bibtex_reference_style: author_year
-    bibtex_default_style: plain
+    bibtex_default_style: author_year # defined in book_bibliography
     autodoc_default_options: {members: true}
     autodoc_member_order: bysource
     autodoc_typehints: none # they are aliases such as Floats, and the docstrings say more
+    napoleon_use_param: false # or parameters described together each repeat the description
     napoleon_use_rtype: false
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
