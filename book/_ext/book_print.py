@@ -10,7 +10,7 @@ from pathlib import Path
 
 from docutils import nodes
 from myst_nb.core.render import base_render_priority
-from printing import blocks, cells, links, markup, order
+from printing import blocks, cells, links, markup, order, prose
 from printing.writer import PrintTranslator
 from sphinx.application import Sphinx
 from sphinx.builders.latex import LaTeXBuilder
@@ -53,6 +53,7 @@ class PrintBuilder(LaTeXBuilder):
         order.arrange(tree, self.env)
         blocks.convert(tree, self.env)
         markup.convert(tree, Path(self.outdir))
+        prose.convert(tree)
         return tree
 
     def get_contentsname(self, indexfile: str) -> str:

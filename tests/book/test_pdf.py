@@ -87,12 +87,16 @@ def test_a_tiny_book_has_each_printed_form(root, tmp_path):
     done = make(
         root,
         tmp_path,
-        "## Start\n\n<!-- index: hazard; rising -->\n\n$$x = 1$$ (eq-x)\n\nSee {eq}`eq-x`.",
+        "## Start\n\n<!-- index: hazard; rising | Wald's -->",
+        "$$x = 1$$ (eq-x)\n\nSee {eq}`eq-x`.",
+        "(deep)=\n### Deep\n\nSee [this](#deep), [all](one) and [more](more), at 150 °C.",
+        r"$$\frac{a_{1}}{b_{2}}, c_{3}, d$$",
+        "So $n = 10$ in `it's`.",
         ":::{prf:theorem} Named\n:label: thm-a\nTrue ⌘.\n:::\n\nدالة الخسارة",
         "Why?\n\n:::{admonition} Answer\n:class: dropdown\nBecause.\n:::",
         code("shown = 6\nfrom reliest.teaching import slider, table"),
         code("secret = 7\nprint(shown * secret)", "hide-input"),
-        code("table({'Cost & more': [1234.5]})", "hide-cell"),
+        code("table({'Cost & more': [1234.5]}, caption=\"Ann's\")", "hide-cell"),
         code(
             "slider(lambda ax, v: ax.axis('off'), range(6), start=1, label='At', alt='Empty')",
             "hide-input",
@@ -101,6 +105,7 @@ def test_a_tiny_book_has_each_printed_form(root, tmp_path):
         ":::{solution-start} ex-a\n:class: dropdown\nReasoned in words.\n:::",
         code("checked = True"),
         ":::{solution-end}\n:::",
+        BOOK_REPOSITORY="https://github.com/made-up/tiny",
     )
     assert done.returncode == 0, done.stderr
     pages = by_number(pages_of(tmp_path / PDF))
@@ -112,7 +117,14 @@ def test_a_tiny_book_has_each_printed_form(root, tmp_path):
     for text in ("1.1 Start", "See (1.1)", "Theorem 1.1 (Named) True ⌘", "shown = 6", " 42 "):
         assert text in whole
     assert "secret" not in whole and "Show the code" not in whole
-    assert re.findall(r"At: (\d)", whole) == ["0", "1", "3", "5"]
+    assert re.findall(r"At: (\d)", whole) == ["0", "1", "5"] and "Slider Empty" in whole
+    assert "The notebooks are at https://github.com/made-up/tiny" in pages_of(tmp_path / PDF)[1]
+    assert "continues the chapter’s notebook" in pages[page("Because.")]
+    assert f"this [§1.1], all [Ch. 1] and more [p. {page('The last page')}]" in whole
+    assert "Ann’s" in whole and "Wald’s, " in whole and "it's" in whole
+    latex = (tmp_path / "_build/pdf/latex/book.tex").read_text(encoding="utf-8")
+    for text in (r"{b_{2}}\,, c_{3}, d", r"\({n = 10}\)", "150\N{NO-BREAK SPACE}°C"):
+        assert text in latex
     assert f"Answer 1a: page {page('Because.')}" in whole
     assert f"Answer 1a from page {page('Why?')} Because." in whole
     assert f"Solution: page {page('Reasoned')}" in whole
@@ -232,14 +244,27 @@ def letters(text):
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", text).lower())
 
 
-def test_headings_and_captions_have_the_sites_numbers(pages, chapters):
-    printed, count = letters(" ".join(pages.values())), 0
+@pytest.fixture(scope="module")
+def printed(built):
+    """The book's letters and digits, without the running heads that would interrupt a sentence."""
+    area = ["-x", "0", "-y", "70", "-W", "596", "-H", "705"]
+    return letters(poppler("pdftotext", "-layout", *area, built, "-"))
+
+
+def test_headings_and_captions_have_the_sites_numbers(pages, printed, chapters):
+    count = 0
     for chapter in chapters:
         for number in chapter.select(".caption-number, .section-number"):
             opening = number.parent.get_text().split("\\(")[0][:40]
             assert letters(opening) in printed, opening
             count += 1
     assert count > 300
+    # No page ends with the heading of a section, or with that of a chapter's solutions.
+    headings = tuple(
+        x.parent.get_text() for page in chapters for x in page.select(".section-number")
+    )
+    headings = tuple(letters(heading) for heading in headings)
+    assert not [number for number, text in pages.items() if letters(text).endswith(headings)]
 
 
 def test_every_decimal_number_of_the_sites_chapters_is_printed(pages, chapters):
@@ -250,8 +275,7 @@ def test_every_decimal_number_of_the_sites_chapters_is_printed(pages, chapters):
         assert not [number for number in numbers if number not in whole]
 
 
-def test_each_solution_has_its_words_in_both_editions(root, pages, chapters):
-    printed = letters(" ".join(pages.values()))
+def test_each_solution_has_its_words_in_both_editions(root, printed, chapters):
     site = letters(" ".join(x.get_text() for page in chapters for x in page.select(".solution")))
     count = 0
     for path in root.glob("book/*/*.ipynb"):
@@ -274,6 +298,9 @@ def test_exercises_and_solutions_give_each_others_pages(pages):
     for number, back, page in solutions:
         assert f"Exercise {number} " in pages[back]
         assert f"Solution: page {page}" in pages[back] + pages[back + 1]
+    for page, text in pages.items():  # a running head names the chapter of the first solution
+        head = re.match(r"Chapter (\d+)\. .*? (?:Solution|Answer) (\d+)[.\w]+ from page", text)
+        assert not head or head[1] == head[2], page
 
 
 def test_each_figure_is_within_a_page_of_its_place_in_the_text(root, built):
@@ -301,4 +328,19 @@ def test_no_word_is_outside_the_margins_or_left_from_the_site(built):
         if float(x0) < left or float(x1) > right or float(y0) < 36 or float(y1) > 842 - 36
     ]
     text = html.unescape(" ".join(word for *_, word in words))
-    assert not re.findall(r"\?\?|Show the code|<IPython|<Figure size", text)
+    assert not re.findall(
+        r"\?\?|Show the code|<IPython|<Figure size|Alias for field|\( ?_[a-z]+, ", text
+    )
+
+
+def test_each_citation_names_one_entry_of_the_bibliography(root, printed):
+    site = root / "_build/html/book/reference/bibliography.html"
+    need(site.exists(), "The site is not built: run make book.")
+    page = BeautifulSoup(site.read_text(encoding="utf-8"), "html.parser")
+    entries = [entry.get_text().strip() for entry in page.select("div.citation")]
+    assert len(entries) == (root / "book/references.bib").read_text().count("\n}")
+    names = [re.match(r"([\w -]+?)(?:,.*?)? \((.*?)\)\. [A-Z]", x).groups() for x in entries]
+    assert names == sorted(set(names), key=lambda name: (name[0].lower(), name[1]))
+    for entry in entries:
+        assert letters(entry) in printed
+    assert "Sciences, 19(71)" in " ".join(entries) and printed.count(letters("10.1080/0162")) == 1

@@ -29,8 +29,17 @@ def convert(tree: nodes.document) -> None:
             for image in output.findall(nodes.image):
                 if "width" not in image and "height" not in image:
                     image.setdefault("scale", FIGURE_SCALE)
+        if has_output_in_place(cell):
+            for source in parts(cell, "cell_code_source"):
+                source.next_node(nodes.literal_block)["answered"] = True
         if not cell.children:
             swap(cell)
+
+
+def has_output_in_place(cell: nodes.container) -> bool:
+    """A folded output goes to the back of the book, and a figure floats."""
+    moves = cell.get("hide_mode") == "output" or cell.next_node(nodes.figure)
+    return bool(parts(cell, "cell_code_output")) and not moves
 
 
 def folded_outputs(page: nodes.Element) -> list[nodes.container]:

@@ -4,6 +4,7 @@ import re
 
 TOKENS = re.compile(r"\\[a-zA-Z]+|\\.|.", re.S)
 OPENERS, CLOSERS = {"{", r"\left", r"\begin"}, {"}", r"\right", r"\end"}
+FRACTIONS = {r"\frac", r"\dfrac", r"\tfrac"}
 
 
 def split(formula: str, at: str) -> list[str]:
@@ -26,6 +27,22 @@ def in_line(formula: str) -> str:
     if len(split(formula, r"\\")) > 1 or len(split(formula, "&")) > 1:
         return rf"\begin{{aligned}}{formula}\end{{aligned}}"
     return formula
+
+
+def spaced(formula: str) -> str:
+    """A thin space between a fraction and a comma or a stop, which would look like a prime."""
+    tokens = TOKENS.findall(formula)
+    due, opened = 0, []  # the arguments due to a fraction, now and at each open brace
+    for i, token in enumerate(tokens[:-1]):
+        if token == "{":
+            opened.append(due)
+        if token == "}" and opened:
+            due = opened.pop() - 1
+            if due == 0 and tokens[i + 1] in ",.;":
+                tokens[i] += r"\,"
+        else:
+            due = 2 if token in FRACTIONS else 0
+    return "".join(tokens)
 
 
 def stacked(formula: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 
+from book_index import number_of
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.environment import BuildEnvironment
@@ -12,16 +13,31 @@ NUMBERED = re.compile(r"[A-Z][a-z]+\s\d+(\.\d+)*")  # such as "Theorem 3.1"
 
 
 def convert(tree: nodes.document, env: BuildEnvironment) -> None:
+    numbers = section_numbers(tree, env)
     for link in list(tree.findall(nodes.reference)):
         if isinstance(link, addnodes.download_reference) and "filename" in link:
             path, _ = env.relfn2path(link["reftarget"], page_of(link))
             name = path.rsplit("/", 1)[-1]
             swap(link, nodes.literal(text=name))
         elif target := destination(link):
-            swap(link, *internal(link, target))
+            swap(link, *internal(link, target, numbers.get(target)))
         elif not re.match(r"\w+:", link.get("refuri", "")):
             # A file beside the site's pages, whose address depends on who publishes them.
             swap(link, Group("", "", *link.children))
+
+
+def section_numbers(tree: nodes.document, env: BuildEnvironment) -> dict[str, str]:
+    """For each label of a chapter or of a heading in one, the number under which it is found."""
+    found: dict[str, str] = {}
+    for section in tree.findall(nodes.section):
+        page = page_of(section)
+        if section["ids"] and (numbers := env.toc_secnumbers.get(page)):
+            number = ".".join(map(str, number_of(section, numbers)))
+            name = f"§{number}" if "." in number else rf"Ch.\,{number}"
+            # The first section of a page is the whole of it.
+            for anchor in [":doc", *section["ids"]]:
+                found.setdefault(label(page, anchor), name)
+    return found
 
 
 def destination(link: nodes.reference) -> str | None:
@@ -35,7 +51,9 @@ def destination(link: nodes.reference) -> str | None:
     return None
 
 
-def internal(link: nodes.reference, target: str) -> list[nodes.Node]:
+def internal(
+    link: nodes.reference, target: str, number: str | None
+) -> list[nodes.Node]:
     if NUMBERED.fullmatch(link.astext()):
         text = nodes.Text(link.astext().replace(" ", "\N{NO-BREAK SPACE}"))
         return [command("booklink", target, [text])]
@@ -43,4 +61,8 @@ def internal(link: nodes.reference, target: str) -> list[nodes.Node]:
     listed = "reftitle" in link or any(
         "std-term" in part["classes"] for part in link.findall(nodes.inline)
     )
-    return [command("booklink" if listed else "bookpagelink", target, link.children)]
+    if listed:
+        return [command("booklink", target, link.children)]
+    # A section's first page need not be the one that holds what is cited, so its number is better.
+    place = number or rf"p.\,\pageref*{{{target}}}"
+    return [command("bookplacelink", target, link.children, place)]

@@ -15,7 +15,7 @@ from docutils import nodes
 
 from printing.tex import command, environment, refuse, swap
 
-FRAMES = 4  # of a slider
+FRAMES = 3  # of a slider: more would not fit a page with their lettering legible
 # An anchor that keeps an old address alive, or a mark of Arabic, which the writer finds itself.
 NO_INK = re.compile(r'<span id="[\w-]+">|<span lang="ar" dir="rtl">|</span>')
 

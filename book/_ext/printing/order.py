@@ -20,6 +20,11 @@ from printing import cells
 from printing.tex import Latex, command, environment, label, page_of, swap
 
 Page = addnodes.start_of_file
+SOLUTIONS_NOTE = (
+    "For each chapter, the answers to the questions in its text come first, and then the solutions "
+    "of its exercises. The code of a solution continues the chapter's notebook, where the imports "
+    "and the folded helpers are."
+)
 
 
 def arrange(tree: nodes.document, env: BuildEnvironment) -> None:
@@ -51,7 +56,11 @@ def arrange(tree: nodes.document, env: BuildEnvironment) -> None:
     exercises = {each["label"]: each for each in tree.findall(is_exercise_node)}
     back = [
         *gathered(
-            "Answers and solutions", everything, partial(answers, exercises), env
+            "Answers and solutions",
+            everything,
+            partial(answers, exercises),
+            env,
+            nodes.paragraph(text=SOLUTIONS_NOTE),
         ),
         *gathered("The full tables", everything, folded_outputs, env),
         *last,
@@ -93,7 +102,8 @@ def title_page(preface: Page, env: BuildEnvironment) -> Latex:
     ]:
         subtitle = [nodes.Text(section.pop(1).astext().rstrip("."))]
     author, year = nodes.Text(env.config.author), nodes.Text(env.config.copyright)
-    return command("bookfront", title.children, subtitle, [author], [year])
+    address = nodes.Text(env.config.html_theme_options["repository_url"])
+    return command("bookfront", title.children, subtitle, [author], [year], [address])
 
 
 def gathered(
@@ -101,6 +111,7 @@ def gathered(
     pages: list[Page],
     take: Callable[[Page, str], list[nodes.Node]],
     env: BuildEnvironment,
+    *introduction: nodes.Node,
 ) -> list[nodes.section]:
     """A chapter of whatever `take` removes from the pages, with a section for each of them."""
     sections = []
@@ -113,7 +124,8 @@ def gathered(
                 text=f"Chapter {number}. {name}" if number else name
             )
             sections.append(nodes.section("", heading, *taken))
-    return [nodes.section("", nodes.title(text=title), *sections)] if sections else []
+    chapter = nodes.section("", nodes.title(text=title), *introduction, *sections)
+    return [chapter] if sections else []
 
 
 def moved(page: str, block: nodes.Node) -> Page:

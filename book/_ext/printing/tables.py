@@ -7,7 +7,8 @@ from docutils import nodes
 from printing.tex import ARABIC
 
 # A table with more rows or more characters than these may run over a page, and repeats its head.
-UNBROKEN_ROWS, UNBROKEN_CHARACTERS = 22, 1000
+UNBROKEN_ROWS, UNBROKEN_CHARACTERS = 10, 500
+FEWEST_ROWS = 3  # of such a table on any page
 SMALL_ROWS = 60  # a table with more is set in small type
 SHORT = 14  # characters: the entries of a column with none longer are never broken
 
@@ -49,8 +50,9 @@ def write(table: nodes.table, render: Callable[[nodes.Element], str]) -> str:
         name = "booktable"
     else:
         name, top = "booklongtable", top + "\\endhead\n"
-        for i in {0, max(len(lines) - 2, 0)}:  # no page has a single row of it
-            lines[i] += "\\noalign{\\nobreak}\n"
+        for i in range(len(lines) - 1):
+            if not FEWEST_ROWS <= i + 1 <= len(lines) - FEWEST_ROWS:
+                lines[i] += "\\noalign{\\nobreak}\n"
     caption = render(table[0]) if isinstance(table[0], nodes.title) else ""
     size = "small" if len(rows) > SMALL_ROWS else "normal"
     return (

@@ -14,6 +14,7 @@ from printing.tex import ARABIC, Latex, refuse
 
 SYMBOLS = re.compile("[\u2190-\u27bf]")  # arrows, keys, shapes and the like
 UNBROKEN_LINES = 10  # of code
+UNBROKEN_FORMULA = 12  # characters of LaTeX, within a line
 PICTURES = (".png", ".jpg", ".jpeg", ".pdf")
 
 
@@ -76,6 +77,13 @@ class PrintTranslator(LaTeXTranslator):
             SYMBOLS.sub(r"\\booksymbol{\g<0>}", self.encode(node.astext()))
         )
 
+    def visit_math(self, node: nodes.Element) -> None:
+        formula = node.astext()
+        if len(formula) <= UNBROKEN_FORMULA:
+            formula = f"{{{formula}}}"
+        self.body.append(rf"\({formula}\)")
+        raise nodes.SkipNode
+
     def visit_Latex(self, node: Latex) -> None:
         self.site_number(node)
         if node["ids"]:  # the environment sets its labels once it has begun
@@ -133,6 +141,8 @@ class PrintTranslator(LaTeXTranslator):
         text = node.astext().rstrip()
         code = self.highlighter.highlight_block(text, language, location=node)
         style = "output" if node.get("computed") else "input"
+        if node.get("answered"):
+            style += ", answered"
         if text.count("\n") < UNBROKEN_LINES:
             style += ", unbreakable"
         labels = self.hypertarget_to(node, anchor=bool(node["ids"]))
@@ -167,7 +177,7 @@ class PrintTranslator(LaTeXTranslator):
         raise nodes.SkipNode
 
     def visit_math_block(self, node: nodes.Element) -> None:
-        formula, tag = formulas.in_line(node.astext()), ""
+        formula, tag = formulas.spaced(formulas.in_line(node.astext())), ""
         if node.get("label"):
             page = self.curfilestack[-1]
             number = number_of(self.builder.env, page, node["ids"][0])
