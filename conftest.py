@@ -1,5 +1,6 @@
 """How the whole suite runs: with `pytest -n logical`, each file goes to one worker."""
 
+import gc
 import os
 
 import pytest
@@ -19,3 +20,9 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
         if item.nodeid.startswith(EDITIONS):
             item.add_marker("editions")
     items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in SLOW])
+
+
+def pytest_collection_finish() -> None:
+    """Spare Python a search of every library for garbage, which takes a fifth of some tests."""
+    gc.freeze()
+    gc.set_threshold(100_000)

@@ -249,7 +249,8 @@ def test_with_no_maximum_one_sample_raises_and_a_batch_has_nan(low, high, x, mod
         lambda f: f.coefficient_interval(1).low,
         lambda f: f.reliability_interval(0.5, 2).high,
     ):
-        assert_allclose(read(fit), [np.nan * read(alone), read(alone)], rtol=1e-7)
+        expected = read(alone)
+        assert_allclose(read(fit), [np.nan * expected, expected], rtol=1e-7)
 
 
 @pytest.mark.parametrize("model", SIGMAS)

@@ -76,6 +76,8 @@ def test(clone):
     run(clone, "make", f"PYTHON={sys.executable}", ".venv/installed-testing")
     run(clone, "make", "clean")
     yield "`make test`, with no edition built", timed(clone, "test")
+    run(clone, "make", "book")
+    yield "`make test` after `make book`, with the site's tests", timed(clone, "test")
 
 
 def binder(clone):
