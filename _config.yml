@@ -38,6 +38,7 @@ sphinx:
     numfig_format: {figure: "Figure %s"}
     # A label may share its name with a glossary term. The label wins, as it should.
     suppress_warnings: [myst.xref_ambiguous]
+    myst_heading_slug_func: docutils.nodes.make_id # so that a link names a heading as its page does
     bibtex_reference_style: author_year
     bibtex_default_style: author_year # defined in book_bibliography
     autodoc_default_options: {members: true}
