@@ -100,9 +100,12 @@ def mle(data: Data) -> Lognormal:
 
 def sweep(data: Lifetimes) -> Sweep:
     """The fits for each ln sigma, from which `models` makes intervals."""
-    best = np.log(mle(data).sigma)
+    fit = mle(data)
+    best = np.log(fit.sigma)
 
     def at(u: Array) -> Callable[[Floats], Lognormal]:
+        if data.scheme == "complete" and not data.has_late_entry:  # the best mu is always the same
+            return lambda move: Lognormal(fit.mu - move * np.exp(u), np.exp(u))
         likelihood = Likelihood(data, normal, samples=np.shape(u))
         location, sigma = likelihood.parameters(likelihood.summit(np.exp(u)).point)
         return lambda move: Lognormal(location[..., 0] - move * sigma, sigma)

@@ -54,7 +54,9 @@ class Weibull(Distribution):
         return self.shape * (np.log(t) - np.log(self.scale))
 
     def _log_hazard(self, t: Array) -> Array:
-        growth = special.xlogy(self.shape - 1, np.maximum(t, 0) / self.scale)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            growth = (self.shape - 1) * np.log(np.maximum(t, 0) / self.scale)
+        growth = np.where(self.shape == 1, 0, growth)  # even at 0
         return np.where(t < 0, -np.inf, growth) + np.log(self.shape) - np.log(self.scale)
 
     def _time_at(self, cumulative_hazard: Array) -> Array:

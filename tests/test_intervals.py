@@ -347,8 +347,8 @@ def test_a_flat_quantity_gets_the_region_of_two_degrees_of_freedom():
 def test_every_point_of_a_contour_has_the_fitted_value(age):
     data = Lifetimes(FIVE)
     sweep = weibull.sweep(data)
-    contour = _contour.trace(data, sweep, lambda law: law.cumulative_hazard(age), ())
-    best, _, per_move = _contour._errors(data, sweep)
+    best, _, per_move = units = _contour.units_of(data, sweep)
+    contour = _contour.trace(units, sweep, lambda law: law.cumulative_hazard(age), ())
     hazards = sweep.at(best + contour.setting)(contour.move * per_move).cumulative_hazard(age)
     assert_allclose(hazards, weibull.mle(FIVE).cumulative_hazard(age), rtol=1e-4)
     assert np.all(np.abs(np.diff(contour.setting)) > 0.01)

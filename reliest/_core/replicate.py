@@ -96,12 +96,14 @@ def censor_like(data: Lifetimes, lives: Array, rng: np.random.Generator) -> Life
         return Lifetimes.type2(lives, data.failures)
     if data.failed.all():
         return Lifetimes(lives)
-    watched = data.time - data.entry
-    seen = np.where(data.failed, np.nextafter(watched, 0), watched)  # failures first
-    curve = stats.ecdf(stats.CensoredData.right_censored(seen, data.failed)).sf
-    target = curve.evaluate(seen) * rng.random(lives.shape)
-    drawn = np.append(curve.quantiles, np.inf)[np.searchsorted(-curve.probabilities, -target)]
-    stop = np.where(data.failed, data.entry + drawn, data.time)
-    if np.ptp(data.time[~data.failed]) == 0 and data.time[~data.failed][0] == data.time.max():
+    uniform = rng.random(lives.shape)  # drawn either way, so that seeded streams stay the same
+    if np.all(data.time[~data.failed] == data.time.max()):
         stop = data.time.max()  # every watch ended at one age
+    else:
+        watched = data.time - data.entry
+        seen = np.where(data.failed, np.nextafter(watched, 0), watched)  # failures first
+        curve = stats.ecdf(stats.CensoredData.right_censored(seen, data.failed)).sf
+        target = curve.evaluate(seen) * uniform
+        drawn = np.append(curve.quantiles, np.inf)[np.searchsorted(-curve.probabilities, -target)]
+        stop = np.where(data.failed, data.entry + drawn, data.time)
     return Lifetimes(np.minimum(lives, stop), lives <= stop)

@@ -30,16 +30,21 @@ def extreme_value(z: Array) -> Hazards:
 
 def normal(z: Array) -> Hazards:
     """For a lognormal life."""
+    z = np.asarray(z)
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         H = -special.log_ndtr(-z)
-        far = z < -20  # where H and h are the normal's own distribution function and density
-        log_density = -(z**2 + np.log(2 * np.pi)) / 2
-        mills = np.log(special.erfcx(np.where(far, -z, z) / np.sqrt(2)) * np.sqrt(np.pi / 2))
-        log_h = np.where(far, log_density, -mills)
+        log_H, log_h = np.asarray(np.log(H)), np.asarray(H - (z**2 + np.log(2 * np.pi)) / 2)
+        # Far to the right that difference cancels, and far to the left H underflows.
+        right, left = z > 5, z < -20
+        log_h[right] = -_log_mills(z[right])
+        log_H[left] = log_h[left] + _log_mills(-z[left])
         h = np.exp(log_h)
-        return Hazards(
-            H, h, np.where(far, log_density + mills, np.log(H)), log_h, h - z, h * (h - z) - 1
-        )
+        return Hazards(H, h, log_H, log_h, h - z, h * (h - z) - 1)
+
+
+def _log_mills(z: Array) -> Array:
+    """The logarithm of Mills' ratio: the normal's tail beyond z, over its density."""
+    return np.log(special.erfcx(z / np.sqrt(2)) * np.sqrt(np.pi / 2))
 
 
 def log_chance_between(log_low: Array, log_high: Array) -> tuple[Array, Array]:

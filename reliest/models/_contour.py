@@ -40,12 +40,20 @@ class Contour(NamedTuple):
     up_move: Array
 
 
-def trace(data: Lifetimes, sweep: Sweep, quantity: Quantity, shape: tuple[int, ...]) -> Contour:
+class Units(NamedTuple):
+    """The best setting; its standard error; and that of a move. They need only be rough."""
+
+    best: Array
+    per_setting: Array
+    per_move: Array
+
+
+def trace(units: Units, sweep: Sweep, quantity: Quantity, shape: tuple[int, ...]) -> Contour:
     """The contour through the fit, for each sample and each element of a quantity of `shape`.
 
     Its direction is NaN where the quantity is flat or infinite.
     """
-    best, per_setting, per_move = _errors(data, sweep)
+    best, per_setting, per_move = units
     lowest, highest = np.nan_to_num(sweep.lowest), np.nan_to_num(sweep.highest)
 
     def front(values: ArrayLike) -> Array:
@@ -100,14 +108,16 @@ def falls(
     fit: Callable[[Lifetimes], Distribution],
     make_sweep: Callable[[Lifetimes], Sweep],
     contour: Contour,
+    units: Units,
     request: Request,
 ) -> Array:
     """The falls for the low and the high end, for one sample and each element of its contour."""
-    data, x = thinned(data, np.empty((data.n, 0)))
+    whole, (data, x) = data, thinned(data, np.empty((data.n, 0)))
     rng, sweep, law = request.generator(), make_sweep(data), fit(data)
     lives = law.sample((request.replications, data.n), rng=rng, entry=data.entry)
     samples = replicate(data, lives, x, rng)
-    top, (best, _, per_move) = fit(samples).loglik(samples), _errors(data, sweep)
+    top = fit(samples).loglik(samples)
+    best, _, per_move = units if data is whole else units_of(data, sweep)
 
     # The ages at entry are the same in every sample, so their term is found once for each point.
     samples, entry = Lifetimes(samples.time, samples.failed), data.entry[:, None]
@@ -132,14 +142,14 @@ def falls(
     return found
 
 
-def _errors(data: Lifetimes, sweep: Sweep) -> tuple[Array, Array, Array]:
-    """The best setting; its standard error; and that of a move. They need only be rough."""
+def units_of(data: Lifetimes, sweep: Sweep) -> Units:
+    """The units in which each sample's contour is measured."""
     region = Region(data, sweep, 0.5)
     low, high = np.nan_to_num(region.moves(sweep.at(region.best)))
     per_setting = (region.high - region.low) / 2
     if any(sweep.endless):  # then the setting is a logarithm
         per_setting = np.minimum(per_setting, 1.5)
-    return region.best, per_setting, np.clip((high - low) / 2, 1e-9, 2)
+    return Units(region.best, per_setting, np.clip((high - low) / 2, 1e-9, 2))
 
 
 def _heights(samples: Lifetimes, entry: Array, points: Distribution) -> Callable[[Array], Array]:

@@ -99,13 +99,17 @@ def _falls(
             roughly = calibration.widened_fall(data.failures, model.parameters, level) + 0 * falls
             ends = Region(data, sweep, roughly).at_ends(quantity)
             quantity, sides = _contour.from_ends(quantity, fit, ends, model.frame), 2
-        contour = _contour.trace(data, sweep, quantity, (sides, *shape))
+        units = _contour.units_of(data, sweep)
+        contour = _contour.trace(units, sweep, quantity, (sides, *shape))
         falls = np.tile(falls, (2, *shape[:own], *[1] * routes.ndim))
     for row, sample in zip(np.ndindex(routes.shape), samples, strict=True):
         mine = (..., *row)
         if routes[row] == CALIBRATED:
             own_contour = _contour.Contour(*(values[mine] for values in contour))
-            low, high = _contour.falls(sample, model.fit, model.sweep, own_contour, request)
+            own_units = _contour.Units(*(np.asarray(values)[row] for values in units))
+            low, high = _contour.falls(
+                sample, model.fit, model.sweep, own_contour, own_units, request
+            )
             falls[mine] = low[0], high[-1]
         elif routes[row] == WIDENED:
             falls[mine] = calibration.widened_fall(sample.failures, model.parameters, level)
