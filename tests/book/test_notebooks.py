@@ -49,7 +49,7 @@ def test_cleared_and_exempted_notebooks_are_caught():
 
 def test_pytest_runs_every_notebook_under_strict_nbval(pytestconfig):
     assert pytestconfig.getoption("nbval") and not pytestconfig.getoption("nbval_lax")
-    command = [sys.executable, "-m", "pytest", "--collect-only", "--verbosity=-1"]
+    command = [sys.executable, "-m", "pytest", "--collect-only", "--verbosity=-1", "--assert=plain"]
     command += ["--ignore=tests", "--ignore=reliest"]  # which hold no notebook, and load slowly
     collected = subprocess.check_output(command, cwd=ROOT, text=True)
     assert NOTEBOOKS

@@ -48,8 +48,8 @@ def address():
 
 
 @pytest.fixture(scope="module")
-def window():
-    """One browser window for every test. No host but this one can be reached from it."""
+def tab():
+    """One tab for every test, so that scripts stay compiled. It can reach no host but this one."""
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     chromium = next(filter(None, map(shutil.which, names)), None)
     need(chromium, "Chromium is not installed: put it on the PATH, or set CHROMIUM")
@@ -57,9 +57,7 @@ def window():
     offline = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=offline)
-        context = browser.new_context()
-        context.new_page()  # the window stays open while it has a tab
-        yield context
+        yield browser.new_context().new_page()
 
 
 @pytest.fixture
@@ -71,33 +69,33 @@ def trouble():
 
 
 @pytest.fixture
-def visit(window, address, trouble):
-    """Open a page, as a reader who has made no choices yet. It closes the one before."""
+def visit(tab, address, trouble):
+    """Load a page, as a reader who has made no choices yet. It takes the place of the last."""
 
     def leave():
-        for page in window.pages[1:]:
-            if page.url.startswith(address):
-                page.evaluate("localStorage.clear()")
-            page.close()
-
-    def note(request):
-        if not request.url.startswith(address):
-            trouble.append(f"request to {request.url}")
+        if tab.url.startswith(address):
+            tab.evaluate("localStorage.clear(); sessionStorage.clear()")
+        tab.goto("about:blank")
 
     def visit(name, width=1280, theme="light"):
         leave()
-        page = window.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
-        page.emulate_media(color_scheme=theme)
-        page.on("request", note)
-        page.on("pageerror", lambda error: trouble.append(str(error)))
-        page.on("response", lambda r: r.status < 400 or trouble.append(f"{r.status} {r.url}"))
-        page.goto(address + (name if ".html" in name else f"{name}.html"))
-        page.evaluate("window.MathJax?.startup?.promise")
-        return page
+        tab.set_viewport_size({"width": width, "height": 900})
+        tab.emulate_media(color_scheme=theme)
+        tab.goto(address + (name if ".html" in name else f"{name}.html"))
+        tab.evaluate("window.MathJax?.startup?.promise")
+        return tab
 
+    listeners = {
+        "request": lambda r: r.url.startswith(address) or trouble.append(f"request to {r.url}"),
+        "pageerror": lambda error: trouble.append(str(error)),
+        "response": lambda r: r.status < 400 or trouble.append(f"{r.status} {r.url}"),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
     yield visit
     leave()
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
 
 
 # Most of a chapter's elements can tell axe nothing new, and cost most of its time: a formula's
