@@ -303,6 +303,14 @@ def test_exercises_and_solutions_give_each_others_pages(pages):
         assert not head or head[1] == head[2], page
 
 
+def test_each_full_table_starts_under_its_heading_and_its_caption(pages):
+    starts = [text for text in pages.values() if "The full table from page" in text]
+    assert len(starts) == 5
+    for text in starts:
+        before, _, after = text.partition("The full table from page")
+        assert "Verdict" in after and not re.search("reproduced|explained|compatible", before)
+
+
 def test_each_figure_is_within_a_page_of_its_place_in_the_text(root, built):
     aux = (root / "_build/pdf/latex/book.aux").read_text(encoding="utf-8")
     page = {

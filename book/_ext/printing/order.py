@@ -62,7 +62,7 @@ def arrange(tree: nodes.document, env: BuildEnvironment) -> None:
             env,
             nodes.paragraph(text=SOLUTIONS_NOTE),
         ),
-        *gathered("The full tables", everything, folded_outputs, env),
+        *apart(gathered("The full tables", everything, folded_outputs, env)),
         *last,
     ]
     parts = {
@@ -126,6 +126,14 @@ def gathered(
             sections.append(nodes.section("", heading, *taken))
     chapter = nodes.section("", nodes.title(text=title), *introduction, *sections)
     return [chapter] if sections else []
+
+
+def apart(chapters: list[nodes.section]) -> list[nodes.section]:
+    """Start each section on a new page, where its heading and caption stay with its table."""
+    for chapter in chapters:
+        for section in chapter[1:-1]:
+            section += command("clearpage")
+    return chapters
 
 
 def moved(page: str, block: nodes.Node) -> Page:
