@@ -88,7 +88,7 @@ def mle(data: Data) -> Lognormal:
     10.0
     """
     data = as_lifetimes(data, entry=True, intervals=True)
-    if data.scheme == "complete" and not data.has_late_entry:
+    if _is_whole(data):
         require_failures_after(0, data, "a lognormal failure time must be positive")
         logs = np.log(data.time) + 0 * first_failure(data)[..., None]  # no fit if all are equal
         sigma = validate.where_exists(logs.std(axis=-1), np.ptp(logs, axis=-1) > 0, NO_MAXIMUM)
@@ -98,13 +98,18 @@ def mle(data: Data) -> Lognormal:
     return Lognormal(location[..., 0], sigma)
 
 
+def _is_whole(data: Lifetimes) -> bool:
+    """Whether every life was seen from start to end, so that the fit has a formula."""
+    return data.scheme == "complete" and not data.has_late_entry
+
+
 def sweep(data: Lifetimes) -> Sweep:
     """The fits for each ln sigma, from which `models` makes intervals."""
     fit = mle(data)
     best = np.log(fit.sigma)
 
     def at(u: Array) -> Callable[[Floats], Lognormal]:
-        if data.scheme == "complete" and not data.has_late_entry:  # the best mu is always the same
+        if _is_whole(data):  # the best mu is then the same for every sigma
             return lambda move: Lognormal(fit.mu - move * np.exp(u), np.exp(u))
         likelihood = Likelihood(data, normal, samples=np.shape(u))
         location, sigma = likelihood.parameters(likelihood.summit(np.exp(u)).point)
