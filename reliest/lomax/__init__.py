@@ -124,7 +124,7 @@ def interval(
     level: float = 0.95,
     method: str | None = None,
 ) -> Interval:
-    """A confidence interval for alpha, or for beta when beta is not given.
+    """A confidence interval for alpha; or for either parameter, when beta is not given.
 
     With `beta`, the default method is ``"exact"``. It rests on 2 alpha T being chi-squared with 2m
     degrees of freedom, and needs a complete or type II sample. The ``"likelihood"`` method is

@@ -12,7 +12,7 @@ from reliest._core.validate import Floats, plain
 
 
 def average(quantity: sp.Expr, density: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Basic]:
-    """The mean of `quantity` under a density above 0, and the condition for it to be finite.
+    """The mean of `quantity` for a positive variable, and the condition for it to be finite.
 
     This is ``sympy.integrate``, applied to one term at a time, which is far quicker.
 

@@ -18,9 +18,8 @@ for name in (
     "sympy.sets.setexpr",
     "sympy.tensor.tensor",
 ):
-    with contextlib.suppress(
-        ImportError
-    ):  # Gradescope cannot read masters, nor need it
+    # On Gradescope, marker.master lacks its libraries, and is not needed.
+    with contextlib.suppress(ImportError):
         import_module(name)
 
 gc.freeze()  # or each copy would search all of that for garbage
